@@ -1,0 +1,33 @@
+-- Floating-point sums depend on the order of rows and threads. Sums of decimals do not.
+create or replace temp macro exact(x) as cast(x as decimal(38, 15));
+create or replace temp macro exact_sum(x) as cast(sum(cast(x as decimal(38, 9))) as double);
+
+-- A number in a message.
+create or replace temp macro shown(x) as coalesce(printf('%.9g', cast(x as double)), 'blank');
+
+create or replace temp macro spread(name, x) as
+case when min(x) < max(x) then name || ' from ' || shown(min(x)) || ' to ' || shown(max(x)) end;
+
+create or replace temp macro event_id(source, event, event_key) as
+source || ':' || coalesce(event, printf('%016x', event_key));
+
+-- A record with no month is taken to give its fishing year.
+create or replace temp macro fishing_year(y, m, start_month) as
+cast(y - case when m < start_month then 1 else 0 end as integer);
+
+create or replace temp macro is_position(lat, lon) as
+abs(lat) <= 90 and abs(lon) <= 180 and (lat <> 0 or lon <> 0);
+
+-- A box whose western limit is above its eastern one spans 180 degrees.
+create or replace temp macro is_outside(lat, lon, south, north, west, east, margin) as
+coalesce(is_position(lat, lon), true) and (
+    lat < south - margin or lat > north + margin
+    or case
+        when west > east then lon < west - margin and lon > east + margin
+        else lon < west - margin or lon > east + margin
+    end
+);
+
+-- One factor of an effort total. A field that does not apply counts as 1.
+create or replace temp macro effort_term(x, applies) as
+case when x > 0 then x when not applies then 1 when x = 0 then 0 end;

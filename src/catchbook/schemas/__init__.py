@@ -1,0 +1,1 @@
+"""What a record is: table contracts, configuration and units."""

@@ -1,0 +1,199 @@
+"""The kinds of source: the one definition of each kind of record."""
+
+import pandera.pandas as pa
+
+from catchbook.schemas.fields import RowRule, amount, effort, field, table
+
+_EVENT = "The source's own name for the event."
+_VESSEL = "The vessel's code."
+_SPECIES = "The code of the species or group."
+_YEAR = "Calendar year; for a record with no month, the fishing year."
+_YEARS = (pa.Check.ge(1800), pa.Check.le(2200))
+_REGION = field("code", "The region reported, or else that of the area in the area table.")
+_AREA = field("code", "The block, grid cell or statistical area.")
+_DEPTH = field("number", "Depth in metres.", unit="m")
+_LENGTH = amount("Length in centimetres.", "cm")
+_AGE = amount("Age in years.")
+_SEX = field("sex", "female or male; null when not known.", pa.Check.isin(["female", "male"]))
+_FORM = field("code", "The form in which the catch was weighed, such as whole or trunk.")
+_CATCH = {
+    "catch_kg": amount("Catch in kilograms; null is unknown, not zero.", "kg"),
+    "catch_count": amount("Number of fish."),
+}
+_TIME = {
+    "date": field("date", "The day, or the first day; null on a monthly or annual record."),
+    "year": field("year", _YEAR, *_YEARS),
+    "month": field("month", "Calendar month, 1 to 12.", pa.Check.ge(1), pa.Check.le(12)),
+}
+_POSITION = {
+    "latitude": field("degrees", "Decimal degrees; south is negative."),
+    "longitude": field("degrees", "Decimal degrees; west is negative."),
+}
+EFFORT = {
+    "days": effort("Days fished."),
+    "shots_per_day": effort("Shots, sets or tows a day."),
+    "hours_per_shot": effort("Hours that each shot fished.", "h"),
+    "net_length_m": effort("Length of net in metres.", "m"),
+    "hooks": effort("Hooks a shot."),
+}
+_OPERATION = {
+    "start_time": field("text", "Time of day, which tells one day's shots apart."),
+    "area": _AREA,
+    "region": _REGION,
+    **_POSITION,
+    "depth_m": _DEPTH,
+    "gear": field("code", "The fishing method."),
+    **EFFORT,
+}
+_DATE_OR_YEAR = RowRule(
+    "date",
+    "The row has neither a date nor a year. Fill one in.",
+    lambda rows: rows["date"].notna() | rows["year"].notna(),
+    "date is not null or year is not null",
+)
+
+LOGBOOK = table(
+    "logbook",
+    "Monthly returns, daily logbooks and shot records.",
+    {
+        "event": field("text", _EVENT),
+        "vessel": field("code", _VESSEL, blank=False),
+        **_TIME,
+        "end_date": field("date", "The last day of the trip."),
+        **_OPERATION,
+        "species": field("code", _SPECIES),
+        "form": _FORM,
+        **_CATCH,
+    },
+    needs=["vessel", "date | year + month", "species", "catch_kg | catch_count"],
+    rules=[
+        RowRule(
+            "date",
+            "The row has neither a date nor a year and month. Fill them in.",
+            lambda rows: rows["date"].notna() | (rows["year"].notna() & rows["month"].notna()),
+            "date is not null or (year is not null and month is not null)",
+        ),
+        RowRule(
+            "species",
+            "The row has a catch but no species. Fill it in.",
+            lambda rows: rows["species"].notna() | ~rows[list(_CATCH)].gt(0).any(axis=1),
+            "species is not null or (coalesce(catch_kg, 0) <= 0 and coalesce(catch_count, 0) <= 0)",
+        ),
+    ],
+)
+# The logbook fields that belong to a species row. The rest describe the event.
+LOGBOOK_CATCH_FIELDS = ("species", "form", *_CATCH)
+
+OBSERVER = table(
+    "observer",
+    "What an observer recorded: a fish, or a species in a shot.",
+    {
+        "event": field("text", _EVENT),
+        "vessel": field("code", _VESSEL),
+        **_TIME,
+        **_OPERATION,
+        "species": field("code", _SPECIES, blank=False),
+        **_CATCH,
+        "length_cm": _LENGTH,
+        "length_type": field("code", "What was measured, such as fork or total length."),
+        "sex": _SEX,
+        "fate": field("code", "What became of the catch, such as retained or discarded."),
+    },
+    needs=["date | year", "species"],
+    rules=[_DATE_OR_YEAR],
+)
+
+TAG_RECAPTURE = table(
+    "tag_recapture",
+    "A recapture of a tagged fish.",
+    {
+        "tag": field("text", "The tag's number.", blank=False),
+        "date": field("date", "The day of recapture."),
+        "species": field("code", "The species as identified at recapture.", vocabulary="species"),
+        "length_cm": _LENGTH,
+        "region": field("code", "The region of recapture.", vocabulary="region"),
+        **_POSITION,
+        "vessel": field("code", "The vessel that caught the fish.", vocabulary="vessel"),
+        "sector": field("code", "Such as commercial or recreational.", vocabulary="sector"),
+        "released": field("yes_no", "Whether the fish went back alive with its tag."),
+    },
+    needs=["tag", "date"],
+)
+RECAPTURE_FIELDS = {
+    f"recapture_{name}": column for name, column in TAG_RECAPTURE.columns.items() if name != "tag"
+}
+
+TAG_RELEASE = table(
+    "tag_release",
+    "A release of a tagged fish. The recapture fields serve files with one row a fish.",
+    {
+        "tag": field("text", "The tag's number."),
+        "date": field("date", "The day of release.", blank=False),
+        "species": field("code", _SPECIES),
+        "length_cm": _LENGTH,
+        "age": _AGE,
+        "sex": _SEX,
+        "condition": field("code", "The fish's condition at release."),
+        "region": field("code", "The region of release."),
+        **_POSITION,
+        "recaptured": field("yes_no", "Whether the row reports a recapture."),
+        **RECAPTURE_FIELDS,
+    },
+    needs=["date"],
+)
+
+SURVEY = table(
+    "survey",
+    "A species in a research tow.",
+    {
+        "event": field("text", _EVENT, blank=False),
+        "survey": field("code", "The survey's name."),
+        **_TIME,
+        "stratum": field("code", "The stratum's code."),
+        "stratum_area_km2": amount("The stratum's area in square kilometres.", "km2"),
+        **_POSITION,
+        "depth_m": _DEPTH,
+        "swept_area_m2": amount("The area that the tow swept, in square metres.", "m2"),
+        "hours": amount("The tow's duration in hours.", "h"),
+        "species": field("code", _SPECIES, blank=False),
+        **_CATCH,
+    },
+    needs=["event", "date | year", "species", "catch_kg"],
+    rules=[_DATE_OR_YEAR],
+)
+
+LANDINGS = table(
+    "landings",
+    "A total landed in a year.",
+    {
+        "year": field("year", _YEAR, *_YEARS, blank=False),
+        "month": _TIME["month"],
+        "fishery": field("code", "The fishery or sector."),
+        "area": _AREA,
+        "region": _REGION,
+        "species": field("code", _SPECIES, blank=False),
+        "form": _FORM,
+        "catch_kg": _CATCH["catch_kg"],
+    },
+    needs=["year", "species", "catch_kg"],
+)
+
+SPECIMEN = table(
+    "specimen",
+    "A fish examined for its biology.",
+    {
+        "species": field("code", _SPECIES),
+        "length_cm": _LENGTH,
+        "weight_kg": amount("Weight in kilograms.", "kg"),
+        "sex": _SEX,
+        "age": _AGE,
+        "mature": field("yes_no", "Whether the fish was mature."),
+        "litter_size": amount("Number of embryos."),
+    },
+    needs=["length_cm"],
+)
+
+KINDS: dict[str, pa.DataFrameSchema] = {
+    str(kind.name): kind
+    for kind in (LOGBOOK, OBSERVER, TAG_RELEASE, TAG_RECAPTURE, SURVEY, LANDINGS, SPECIMEN)
+}

@@ -1,0 +1,58 @@
+"""Units that a file may use, and how they convert to the unit in a field's name."""
+
+from fractions import Fraction
+
+_POUND = Fraction("0.45359237")
+_INCH = Fraction("0.0254")
+
+# The size of each unit in its dimension's base. "ton" is left out: it has three meanings.
+_DIMENSIONS: dict[str, dict[str, Fraction | int]] = {
+    "mass": {"kg": 1, "g": Fraction(1, 1000), "t": 1000, "lb": _POUND},
+    "length": {
+        "m": 1,
+        "mm": Fraction(1, 1000),
+        "cm": Fraction(1, 100),
+        "km": 1000,
+        "in": _INCH,
+        "ft": 12 * _INCH,
+        "yd": 36 * _INCH,
+        "fathom": 72 * _INCH,
+        "nmi": 1852,
+    },
+    "time": {"h": 1, "s": Fraction(1, 3600), "min": Fraction(1, 60), "day": 24},
+    "area": {"m2": 1, "ha": 10_000, "km2": 1_000_000, "nmi2": 1852**2},
+}
+_SPELLINGS = {
+    "kg": "kgs kilo kilos kilogram kilograms",
+    "g": "gram grams",
+    "t": "tonne tonnes",
+    "lb": "lbs pound pounds",
+    "m": "metre metres meter meters",
+    "in": "inch inches",
+    "ft": "foot feet",
+    "yd": "yard yards",
+    "fathom": "fathoms fm",
+    "h": "hr hrs hour hours",
+    "s": "sec second seconds",
+    "min": "mins minute minutes",
+    "day": "days",
+}
+_SYMBOLS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+
+
+def units_like(unit: str) -> dict[str, Fraction | int]:
+    """Every unit of the same dimension, with its size."""
+    return next(sizes for sizes in _DIMENSIONS.values() if unit in sizes)
+
+
+def symbol(spelling: str, like: str) -> str | None:
+    """The symbol for a unit as someone spelt it, if it measures the same thing as `like`."""
+    spelling = spelling.casefold().removesuffix("?")  # the mark of a guess not yet confirmed
+    unit = _SYMBOLS.get(spelling, spelling)
+    return unit if unit in units_like(like) else None
+
+
+def factor(spelling: str, to: str) -> Fraction | None:
+    """How many of `to` make one of the unit spelt, or None when it is no such unit."""
+    unit, sizes = symbol(spelling, to), units_like(to)
+    return Fraction(sizes[unit]) / sizes[to] if unit else None

@@ -1,0 +1,268 @@
+"""The warehouse's views: each column's type and meaning. Their SQL is in `warehouse/views`."""
+
+import pandera.pandas as pa
+
+from catchbook.schemas import kinds, reference
+from catchbook.schemas.fields import field, table
+
+
+def _text(description: str) -> pa.Column:
+    return field("text", description)
+
+
+def _number(description: str) -> pa.Column:
+    return field("number", description)
+
+
+def _count(description: str) -> pa.Column:
+    return field("count", description)
+
+
+def _of(kind: pa.DataFrameSchema, names: str) -> dict[str, pa.Column]:
+    return {name: kind.columns[name] for name in names.split()}
+
+
+_EVENT_ID = {"event_id": _text("The event: its source, a colon, and its name or a hash of it.")}
+_SOURCE = {"source": _text("The source's name in the configuration.")}
+_FILE = {"file": _text("The file's path from the project folder.")}
+_ORIGIN = _FILE | {"line": _count("The line that an editor shows, or the sheet's row.")}
+_FISHING_YEAR = {
+    "fishing_year": field("year", "The calendar year in which the fishing year starts.")
+}
+_WHEN = _of(kinds.LOGBOOK, "year month") | _FISHING_YEAR
+_SPECIES = _of(kinds.LOGBOOK, "species")
+_RUN_ID = {"run_id": _count("The run, counting from 1.")}
+_IN_FISHERY = {
+    "in_fishery": field("yes_no", "False when the rules put the event outside the fishery.")
+}
+_SHA256 = {"sha256": _text("The hash of the file's bytes, and its name in the archive.")}
+_EFFORT_TOTALS = {
+    "hours_fished": _number("Days x shots a day x hours a shot, corrected and with any uplift."),
+    "km_gillnet_hours": _number("hours_fished x net length in km, for gillnets."),
+    "gillnet_equivalent_km_hours": _number("km_gillnet_hours, or for a longline its equivalent."),
+    "reported_hours_fished": _number("hours_fished from the fields as reported."),
+    "reported_km_gillnet_hours": _number("km_gillnet_hours from the fields as reported."),
+}
+_CATCH_TOTALS = {
+    "reported_kg": _number("Catch in kilograms as reported; null is unknown, not zero."),
+    "catch_kg": _number("Catch in kilograms after all corrections."),
+}
+_CHANGE = {
+    **_RUN_ID,
+    **_SOURCE,
+    **_FISHING_YEAR,
+    "species": _text("The species, for a catch."),
+    "measure": _text("events, records, hours_fished, km_gillnet_hours or catch_kg."),
+    "old_value": _number("The total before the run; null if there was none."),
+    "new_value": _number("The total after it; null if there is none."),
+    "change": _number("The difference, with null as zero."),
+    "is_revision": field("yes_no", "Whether the year is a past one in a source already published."),
+}
+
+_VIEWS = [
+    table(
+        "effort",
+        "A fishing event, with its effort as corrected and as reported.",
+        {
+            **_EVENT_ID,
+            **_SOURCE,
+            **_of(kinds.LOGBOOK, "event vessel date start_time end_date"),
+            **_WHEN,
+            **_of(kinds.LOGBOOK, "area region latitude longitude depth_m gear"),
+            **{n: _number(f"{c.description} Corrected.") for n, c in kinds.EFFORT.items()},
+            **{
+                f"reported_{n}": _number(f"{c.description} As reported.")
+                for n, c in kinds.EFFORT.items()
+            },
+            **_EFFORT_TOTALS,
+            "uplift_factor": _number("What catch and effort totals were multiplied by."),
+            "is_corrected": field(
+                "yes_no", "Whether an effort field changed. Not for catch rates."
+            ),
+            **_IN_FISHERY,
+            "exclusion": _text("Why the event is outside the fishery."),
+            **_ORIGIN,
+        },
+    ),
+    table(
+        "catch",
+        "The catch of a species in an event.",
+        {
+            **_EVENT_ID,
+            **_SOURCE,
+            **_FISHING_YEAR,
+            **_SPECIES,
+            **_CATCH_TOTALS,
+            **_of(kinds.LOGBOOK, "catch_count form"),
+            **_IN_FISHERY,
+        },
+    ),
+    table(
+        "annual_effort",
+        "The fishery's effort by source, fishing year, region and gear.",
+        {
+            **_SOURCE,
+            **_FISHING_YEAR,
+            **_of(kinds.LOGBOOK, "region gear"),
+            "events": _count("Events in the fishery."),
+            "corrected_events": _count("Those with a corrected effort field."),
+            "events_without_hours": _count("Those whose hours_fished is unknown."),
+            "outside_events": _count("Events outside the fishery, which no total includes."),
+            **_EFFORT_TOTALS,
+        },
+    ),
+    table(
+        "annual_catch",
+        "The fishery's catch by source, fishing year, region and species.",
+        {
+            **_SOURCE,
+            **_FISHING_YEAR,
+            **_of(kinds.LOGBOOK, "region species"),
+            **_CATCH_TOTALS,
+            "unknown_catches": _count("Events in which this species' weight is unknown."),
+            "outside_kg": _number("Catch outside the fishery, which the totals leave out."),
+        },
+    ),
+    table(
+        "corrections",
+        "A value that was changed, or that an override decided.",
+        {
+            **_EVENT_ID,
+            "field": _text("The column of effort or catch."),
+            "species": _text("The species, for a catch."),
+            "old_value": _number("The value before this rule."),
+            "new_value": _number("The value after it; null when there was no donor."),
+            "rule": _text("The rule that made the change."),
+            "donor": _text("Whose records gave the new value."),
+            "donor_count": _count("How many events those were."),
+            "reason": _text("An override's reason, or the figure that a rule used."),
+        },
+    ),
+    table(
+        "flags",
+        "A doubt about a record that was kept, or about a file or a year.",
+        {
+            **_SOURCE,
+            **_ORIGIN,
+            **_EVENT_ID,
+            "rule": _text("The check that raised it."),
+            "message": _text("What was found."),
+        },
+    ),
+    table(
+        "rejects",
+        "A fault in a row that was not loaded. A row may have several.",
+        {
+            **_SOURCE,
+            **_ORIGIN,
+            "field": _text("The field at fault; null when it is the whole row."),
+            "value": _text("The text as the file has it."),
+            "reason": _text("What is wrong, and how to mend it."),
+        },
+    ),
+    table(
+        "files",
+        "An input file, and what became of its rows.",
+        {
+            **_SOURCE,
+            **_FILE,
+            **_SHA256,
+            "rows_read": _count("Data rows: the sum of the next four."),
+            "rows_loaded": _count("Rows that count."),
+            "rows_duplicate": _count(
+                "Rows that repeat an earlier row of the file in every column."
+            ),
+            "rows_superseded": _count("Rows whose event is in a later file."),
+            "rows_rejected": _count("Rows with a fault."),
+            "status": _text("loaded, refused or withdrawn."),
+            "problem": _text("Why the file was refused."),
+            "copies": _text("Other paths at which the same content arrived."),
+        },
+    ),
+    table(
+        "file_history",
+        "Something that a run did with a file.",
+        {
+            **_RUN_ID,
+            **_SOURCE,
+            **_FILE,
+            **_SHA256,
+            "action": _text("added, replaced, copy, reread, refused, withdrawn or restored."),
+        },
+    ),
+    table(
+        "runs",
+        "A run that was published.",
+        {
+            **_RUN_ID,
+            "started_at": field("time", "When it started, in UTC."),
+            "version": _text("The version of catchbook."),
+            "config_hash": _text("The SHA-256 of config."),
+            "config": _text("Every setting, and the hash of each reference table, as JSON."),
+        },
+    ),
+    table("changes", "An annual total that the last run changed.", _CHANGE),
+    table("change_history", "An annual total that any run changed.", _CHANGE),
+    table(
+        "respellings",
+        "A code that the warehouse spells differently from a file.",
+        {
+            "field": _text("The kind of code."),
+            "spelling": _text("As in the file."),
+            "code": _text("As in the warehouse: from an alias, or the commonest case."),
+        },
+    ),
+    table(
+        "observations",
+        str(kinds.OBSERVER.description),
+        {**_EVENT_ID, **_SOURCE, **kinds.OBSERVER.columns, **_FISHING_YEAR, **_ORIGIN},
+    ),
+    table(
+        "tag_releases",
+        "A release of a tagged fish.",
+        {
+            **_SOURCE,
+            **_of(kinds.TAG_RELEASE, "tag date"),
+            **_WHEN,
+            **_of(
+                kinds.TAG_RELEASE, "species length_cm age sex condition region latitude longitude"
+            ),
+            **_ORIGIN,
+        },
+    ),
+    table(
+        "tag_recaptures",
+        "A recapture of a tagged fish, with its release.",
+        {
+            **_SOURCE,
+            **kinds.TAG_RECAPTURE.columns,
+            **_WHEN,
+            "release_date": field("date", "The day of release; null when no release has the tag."),
+            "release_species": _text("The species as identified at release."),
+            "release_length_cm": _number("Length at release in centimetres."),
+            "days_at_liberty": _count("Days from release to recapture."),
+            "distance_km": _number("Great-circle distance from release to recapture."),
+            "release_file": _text("The release's file in tag_releases."),
+            "release_line": _count("The release's line."),
+            **_ORIGIN,
+        },
+    ),
+    table(
+        "survey_tows",
+        str(kinds.SURVEY.description),
+        {**_EVENT_ID, **_SOURCE, **kinds.SURVEY.columns, **_FISHING_YEAR, **_ORIGIN},
+    ),
+    table(
+        "landings",
+        str(kinds.LANDINGS.description),
+        {**_SOURCE, **kinds.LANDINGS.columns, **_FISHING_YEAR, **_ORIGIN},
+    ),
+    table(
+        "specimens",
+        str(kinds.SPECIMEN.description),
+        {**_SOURCE, **kinds.SPECIMEN.columns, **_ORIGIN},
+    ),
+    table("species_table", str(reference.SPECIES.description), reference.SPECIES.columns),
+    table("area_table", str(reference.AREAS.description), reference.AREAS.columns),
+]
+VIEWS = {str(view.name): view for view in _VIEWS}

@@ -1,0 +1,60 @@
+"""Runs the `.sql` files that hold all row-level work: one `select` a file, named by the file."""
+
+from functools import cache
+from importlib.resources import files
+from itertools import takewhile
+from typing import TYPE_CHECKING, Any
+
+from duckdb import DuckDBPyConnection
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+def define_macros(db: DuckDBPyConnection) -> None:
+    """Defines the few functions that the SQL files share."""
+    db.execute((files("catchbook") / "macros.sql").read_text(encoding="utf-8"))
+
+
+class Steps:
+    """A folder of SQL files."""
+
+    def __init__(self, package: str, folder: str = "sql") -> None:
+        self._folder = files(package) / folder
+        self.text = cache(self._read)
+
+    def _read(self, name: str) -> str:
+        return (self._folder / f"{name}.sql").read_text(encoding="utf-8")
+
+    def names(self) -> list[str]:
+        """Every step in the folder."""
+        return sorted(f.name[:-4] for f in self._folder.iterdir() if f.name.endswith(".sql"))
+
+    def description(self, name: str) -> str:
+        """The comment that opens a step."""
+        comment = takewhile(lambda line: line.startswith("--"), self.text(name).splitlines())
+        return " ".join(line.removeprefix("--").strip() for line in comment)
+
+    def tables(self, db: DuckDBPyConnection, *names: str) -> None:
+        """Computes each step into a temporary table of its name."""
+        for name in names:
+            db.execute(f"create or replace temp table {name} as {self.text(name)}")
+
+    def views(self, db: DuckDBPyConnection, *names: str) -> None:
+        """Defines each step as a temporary view, for results too large to be worth holding."""
+        for name in names:
+            db.execute(f"create or replace temp view {name} as {self.text(name)}")
+
+
+def put_table(db: DuckDBPyConnection, name: str, rows: "pa.Table") -> None:
+    """Makes rows from Python available to the steps as a temporary table."""
+    db.register("incoming", rows)
+    db.execute(f"create or replace temp table {name} as select * from incoming")
+    db.unregister("incoming")
+
+
+def fetch(db: DuckDBPyConnection, query: str, parameters: object = None) -> list[dict[str, Any]]:
+    """A small result, as one dictionary a row."""
+    result = db.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
