@@ -1,0 +1,1 @@
+"""Files to typed rows: encodings, tables, column mapping and presets."""

@@ -1,0 +1,210 @@
+"""Converts a column of text to its field's type.
+
+Each distinct text is read once. Those that need no interpretation are cast by Arrow in bulk.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandera.pandas as pandera
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from catchbook.ingest import dates, numbers, values
+from catchbook.ingest.mapping import Binding
+from catchbook.ingest.table import Chunk, Table, as_mask
+from catchbook.ingest.values import BadValue, UnknownCode
+from catchbook.schemas import units
+from catchbook.schemas.fields import about
+
+ARROW_TYPES = {
+    "varchar": pa.string(),
+    "double": pa.float64(),
+    "integer": pa.int32(),
+    "bigint": pa.int64(),
+    "date": pa.date32(),
+    "timestamp": pa.timestamp("us"),
+    "boolean": pa.bool_(),
+}
+_NAMES_A_TOTAL = ("event", "tag", "vessel", "species", "area", "region", "fishery", "stratum")
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a file writes numbers and dates, as far as is known."""
+
+    mark: str | None = None
+    orders: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Converted:
+    """A typed column, with the positions of cells that were rejected, and why, or doubted."""
+
+    values: pa.Array
+    texts: pa.Array
+    rejected: NDArray[np.intp]
+    reasons: pa.Array
+    doubted: NDArray[np.intp]
+
+
+def texts_of(binding: Binding, chunk: Chunk) -> pa.Array:
+    """The binding's cells. Several columns are joined, and are blank if any part is."""
+    if not binding.columns:
+        return pa.repeat(pa.scalar(binding.spec.value, pa.string()), len(chunk.lines))
+    if len(binding.columns) == 1:
+        return chunk.cells[binding.columns[0]]
+    parts = [pc.utf8_trim_whitespace(chunk.cells[index]) for index in binding.columns]
+    parts = [pc.replace_substring_regex(part, r"^(\d+)\.0$", r"\1") for part in parts]
+    blanks = pa.array(sorted(values.BLANKS))
+    parts = [pc.if_else(pc.is_in(pc.utf8_lower(p), blanks), None, p) for p in parts]
+    return pc.binary_join_element_wise(*parts, "-")
+
+
+class Converter:
+    """Reads one field of one file."""
+
+    def __init__(
+        self,
+        binding: Binding,
+        column: pandera.Column,
+        missing: list[str],
+        style: Style,
+        table: Table,
+    ) -> None:
+        self._binding, spec = binding, binding.spec
+        self._type = ARROW_TYPES[about(column, "sql_type")]
+        self._codes = {values.match_key(code): meaning for code, meaning in spec.codes.items()}
+        self._meanings = {values.match_key(meaning): meaning for meaning in spec.codes.values()}
+        stated = [*missing, *spec.missing] if binding.columns else []
+        self._blanks = values.BLANKS | set(map(values.match_key, stated))
+        self._totals = values.TOTALS if binding.field in _NAMES_A_TOTAL and binding.columns else ()
+        self._special = pa.array(sorted({*self._blanks, *self._codes, *self._totals}))
+        self._reads, unit = about(column, "reads"), about(column, "unit")
+        scale = spec.unit and unit and not binding.derive and units.factor(spec.unit, unit)
+        self._scale = scale or Fraction(1)
+        mark = style.mark if binding.columns else "."
+        order = style.orders.get(binding.field)
+        readers: dict[str, Callable[[str], Any]] = {
+            "text": values.as_code,
+            "code": values.as_code,
+            "sex": partial(_word, values.SEXES),
+            "yes_no": partial(_word, values.YES_NO),
+            "number": partial(numbers.read_number, mark=mark, unit=unit, scale=self._scale),
+            "degrees": partial(numbers.read_degrees, mark=mark),
+            "year": dates.read_year,
+            "month": dates.read_month,
+            "date": partial(
+                dates.read_date, order=order, pattern=spec.format, from_1904=table.counts_from_1904
+            ),
+        }
+        self._read = readers[self._reads]
+        self._is_numeric = self._reads in ("number", "degrees") and not binding.derive
+        self._plain: str | None = None
+        if self._is_numeric:
+            self._plain = numbers.WHOLE if mark == "," else numbers.PLAIN
+        elif self._reads in ("text", "code") and not (binding.derive or self._codes):
+            self._plain = values.CLEAN
+        self._known: dict[str, tuple[Any, str | None, bool]] = {}
+
+    def convert(self, chunk: Chunk) -> Converted:
+        """The field's values in these rows."""
+        texts = texts_of(self._binding, chunk)
+        stored = self._stored_numbers(chunk, texts)
+        coded = pc.dictionary_encode(
+            texts if stored is None else pc.if_else(pc.is_valid(stored), None, texts)
+        )
+        distinct = coded.dictionary
+        is_plain = np.zeros(len(distinct), dtype=bool)
+        if self._plain:
+            is_plain = as_mask(pc.match_substring_regex(distinct, self._plain))
+            is_plain &= ~self._is_special(distinct)
+        typed = pc.if_else(pa.array(is_plain), distinct, None)
+        typed = (
+            self._scaled(typed.cast(self._type))
+            if self._plain
+            else pa.nulls(len(typed), self._type)
+        )
+        others = np.flatnonzero(~is_plain)
+        outcomes = [self._outcome(text) for text in distinct.take(others).to_pylist()]
+        if outcomes:
+            read = pa.array([outcome[0] for outcome in outcomes], self._type)
+            typed = pc.replace_with_mask(typed, pa.array(~is_plain), read)
+        result = typed.take(coded.indices)
+        if stored is not None:
+            result = pc.coalesce(self._scaled(stored), result)
+        faults = {int(i): o[1] for i, o in zip(others, outcomes, strict=True) if o[1]}
+        doubts = [int(i) for i, outcome in zip(others, outcomes, strict=True) if outcome[2]]
+        rejected = _positions(coded.indices, list(faults))
+        which = pc.index_in(coded.indices.take(rejected), pa.array(list(faults), pa.int32()))
+        reasons = pa.array(list(faults.values()), pa.string()).take(which)
+        return Converted(result, texts, rejected, reasons, _positions(coded.indices, doubts))
+
+    def _stored_numbers(self, chunk: Chunk, texts: pa.Array) -> pa.Array | None:
+        columns = self._binding.columns
+        if not self._is_numeric or len(columns) != 1 or columns[0] not in chunk.numbers:
+            return None
+        stored = chunk.numbers[columns[0]]
+        usable = as_mask(pc.is_finite(stored)) & ~self._is_special(texts)
+        return pc.if_else(pa.array(usable), stored, None)
+
+    def _is_special(self, texts: pa.Array) -> NDArray[np.bool_]:
+        if not self._is_numeric:
+            return as_mask(pc.is_in(pc.ascii_lower(texts), self._special))
+        if len(self._special) == len(values.BLANKS):
+            return np.zeros(len(texts), dtype=bool)
+        return as_mask(pc.is_in(pc.replace_substring_regex(texts, r"\.0+$", ""), self._special))
+
+    def _scaled(self, typed: pa.Array) -> pa.Array:
+        if self._scale == 1:
+            return typed
+        return pc.divide(pc.multiply(typed, float(self._scale.numerator)), self._scale.denominator)
+
+    def _outcome(self, text: str) -> tuple[Any, str | None, bool]:
+        """The value, the reason for rejecting it, and whether it is in doubt."""
+        if text not in self._known:
+            if len(self._known) > 200_000:
+                self._known.clear()
+            try:
+                self._known[text] = self._value(text), None, False
+            except BadValue as fault:
+                self._known[text] = None, str(fault), False
+            except UnknownCode as doubt:
+                self._known[text] = doubt.value, None, True
+        return self._known[text]
+
+    def _value(self, raw: str) -> Any:
+        text, key = values.clean(raw), values.match_key(raw)
+        if key in self._codes:
+            text = self._codes[key]
+            if text.casefold() in ("", "na", "null"):
+                return None
+        elif key in self._blanks:
+            return None
+        elif key in self._totals:
+            raise BadValue("It looks like a row of totals, which would count twice. Remove it.")
+        elif self._codes and self._reads in ("code", "text") and not self._binding.derive:
+            if key not in self._meanings:
+                raise UnknownCode(values.as_code(text))
+            text = self._meanings[key]
+        if self._binding.derive:
+            return self._binding.derive(values.as_code(text))
+        return self._read(text)
+
+
+def _word(words: dict[str, Any], text: str) -> Any:
+    key = values.match_key(text).rstrip(".")
+    if key not in words:
+        raise UnknownCode(None)
+    return words[key]
+
+
+def _positions(indices: pa.Array, wanted: list[int]) -> NDArray[np.intp]:
+    if not wanted:
+        return np.empty(0, dtype=np.intp)
+    return np.flatnonzero(as_mask(pc.is_in(indices, pa.array(wanted, pa.int32()))))

@@ -1,0 +1,46 @@
+"""Finds a source's files."""
+
+import glob
+import os
+import re
+from pathlib import Path
+
+
+def label(path: Path, project: Path) -> str:
+    """A file's name in the warehouse, written the same on any system.
+
+    `path` is absolute, or relative to the project. Inside the project the name is always relative,
+    so that the project can be moved.
+    """
+    home, name = Path(os.path.normpath(project.absolute())), Path(os.path.normpath(path))
+    if name.is_relative_to(home):
+        name = name.relative_to(home)
+    return os.fsencode(name.as_posix()).decode("utf-8", "backslashreplace")
+
+
+def find_files(patterns: list[str], project: Path) -> dict[str, Path]:
+    """The files that match, by label. A name's case is ignored, so that .CSV is not passed over."""
+    matches = []
+    for text in patterns:
+        pattern = Path(text.replace("\\", "/")).expanduser()
+        if (project / pattern).is_file():
+            matches.append(pattern)
+            continue
+        if (project / pattern).is_dir():
+            pattern = Path(glob.escape(str(pattern))) / "*"
+        any_case = str(pattern.parent / re.sub(r"\[[^]]+]|[A-Za-z]", _either_case, pattern.name))
+        # Path.glob takes no absolute pattern, and would match hidden files.
+        matches += map(Path, glob.glob(any_case, root_dir=project, recursive=True))  # noqa: PTH207
+    # Excel keeps a ~$ file beside each workbook that is open.
+    files = [m for m in matches if (project / m).is_file() and not m.name.startswith("~$")]
+    return dict(sorted((label(match, project), project / match) for match in files))
+
+
+def _either_case(match: re.Match[str]) -> str:
+    return match[0] if len(match[0]) > 1 else f"[{match[0].lower()}{match[0].upper()}]"
+
+
+def label_among(path: Path, labels: list[str], project: Path) -> str:
+    """The label of a file named on the command line: one of `labels` if it is that file."""
+    same = (name for name in labels if (project / name).resolve() == path.resolve())
+    return next(same, label(path.absolute(), project))

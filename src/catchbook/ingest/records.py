@@ -1,0 +1,199 @@
+"""A file as batches of typed records, with the faults found on the way."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandera.pandas as pandera
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from catchbook.ingest import dates, values
+from catchbook.ingest.convert import ARROW_TYPES, Converted, Converter, Style
+from catchbook.ingest.mapping import Binding, map_columns, wanted_headers
+from catchbook.ingest.opening import open_table
+from catchbook.ingest.style import settle_style
+from catchbook.ingest.table import Chunk, as_mask
+from catchbook.schemas.config import Source
+from catchbook.schemas.errors import RefusedFile
+from catchbook.schemas.fields import about
+
+# Raise this when a change here would read a stored file differently: the next run reads all again.
+READER_VERSION = 1
+REMARKS = pa.schema(
+    [("line", pa.int64()), ("field", pa.string()), ("value", pa.string()), ("reason", pa.string())]
+)
+# Rows of these kinds count once when they repeat in every column.
+_REPEATS_COUNT_ONCE = ("logbook", "survey")
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some of a file's rows.
+
+    `records` has every field, `line`, the whole row as `row_text`, and `<field>__text` for each
+    field that the schema checks. A row of a wide file gives one record a catch column.
+    """
+
+    rows_read: int
+    records: pa.Table
+    faults: pa.Table
+    unknown_codes: pa.Table
+
+
+class Records:
+    """One file of a source. `batches` raises `Unsettled` if `settle` must be called first."""
+
+    def __init__(
+        self,
+        path: Path,
+        source: Source,
+        schema: pandera.DataFrameSchema,
+        scratch: Path,
+        source_name: str | None = None,
+        year_start_month: int = 1,
+    ) -> None:
+        self._source, self._schema, self._year_start_month = source, schema, year_start_month
+        self.table = open_table(path, source, wanted_headers(source, schema), scratch)
+        self.mapping = map_columns(self.table.header, source, schema, source_name)
+        self._style = Style(source.decimal)
+        if absent := self.mapping.absent_preset_columns:
+            self.table.notes["preset_column_absent"] = (
+                None,
+                f"The file lacks the preset's {', '.join(absent)}. Map each field to another "
+                "column, or set it to false if the file does not have it.",
+            )
+        # Semicolons go with decimal commas, where 1.234 is a thousand and more.
+        if self.table.delimiter == ";" and not source.decimal:
+            self.settle()
+
+    def settle(self) -> None:
+        """Works out the decimal mark and the order of dates."""
+        self._style = settle_style(self.table, self.mapping, self._schema, self._source.decimal)
+
+    def batches(self) -> Iterator[Batch]:
+        """The records, from the top."""
+        fields = {name: self._converter(b) for name, b in self.mapping.bindings.items()}
+        catches = {code: self._converter(b) for code, b in self.mapping.catches.items()}
+        for chunk in self.table.chunks():
+            yield self._batch(
+                chunk,
+                {name: converter.convert(chunk) for name, converter in fields.items()},
+                {code: converter.convert(chunk) for code, converter in catches.items()},
+            )
+
+    def _converter(self, binding: Binding) -> Converter:
+        column = self._schema.columns[binding.field]
+        return Converter(binding, column, self._source.missing, self._style, self.table)
+
+    def _batch(
+        self, chunk: Chunk, fields: dict[str, Converted], catches: dict[str, Converted]
+    ) -> Batch:
+        size = len(chunk.lines)
+        columns = {"line": pa.array(chunk.lines), "row_text": self._row_text(chunk)}
+        for name, column in self._schema.columns.items():
+            absent = pa.nulls(size, ARROW_TYPES[about(column, "sql_type")])
+            columns[name] = fields[name].values if name in fields else absent
+            if column.checks:
+                columns[text_of(name)] = (
+                    fields[name].texts if name in fields else pa.nulls(size, pa.string())
+                )
+        self._to_calendar(columns)
+        parts = [pa.table(columns | self._across(code, found)) for code, found in catches.items()]
+
+        named = [*fields.items(), *(("catch_kg", found) for found in catches.values())]
+        faults = [
+            _remarks(chunk, name, found.texts, found.rejected, found.reasons)
+            for name, found in named
+            if found.rejected.size and not self._is_derived(name)
+        ]
+        doubts = [
+            _remarks(chunk, "area" if self._is_derived(name) else name, found.texts, found.doubted)
+            for name, found in named
+            if found.doubted.size
+        ]
+        faults += self._row_faults(chunk, fields)
+        return Batch(
+            size + len(chunk.broken),
+            pa.concat_tables(parts) if parts else pa.table(columns),
+            pa.concat_tables([REMARKS.empty_table(), *faults]),
+            pa.concat_tables([REMARKS.empty_table(), *doubts]),
+        )
+
+    def _is_derived(self, name: str) -> bool:
+        return name in self.mapping.bindings and bool(self.mapping.bindings[name].derive)
+
+    def _across(self, code: str, catch: Converted) -> dict[str, pa.Array]:
+        codes = pa.repeat(values.clean(code), len(catch.values))
+        return {
+            str(self.mapping.across): codes,
+            "catch_kg": catch.values,
+            text_of("catch_kg"): catch.texts,
+        }
+
+    def _row_text(self, chunk: Chunk) -> pa.Array:
+        if self._schema.name not in _REPEATS_COUNT_ONCE:
+            return pa.nulls(len(chunk.lines), pa.string())
+        return pc.binary_join_element_wise(*chunk.cells, "\x1f", null_handling="replace")
+
+    def _row_faults(self, chunk: Chunk, fields: dict[str, Converted]) -> list[pa.Table]:
+        """Faults that belong to a whole row, or that depend on what the file supplies."""
+        rows = [{"line": n, "value": text, "reason": why} for n, text, why in chunk.broken]
+        faults = [pa.Table.from_pylist(rows, REMARKS)] if rows else []
+        if self._schema.name == "logbook" and "event" in fields:
+            blank = np.flatnonzero(as_mask(pc.is_null(fields["event"].values)))
+            blank = np.setdiff1d(blank, fields["event"].rejected)
+            reason = "It is blank, so the row belongs to no event. Fill it in."
+            faults.append(_remarks(chunk, "event", fields["event"].texts, blank, reason))
+        # A totals row of a kind that needs few fields would otherwise pass for a record.
+        if not any(0 in binding.columns for binding in self.mapping.bindings.values()):
+            label = pc.match_substring_regex(
+                chunk.cells[0], r"(?i)^\s*(grand |sub-?)?totals?:?\s*$"
+            )
+            reason = "It looks like a row of totals, which would count twice. Remove it."
+            faults.append(
+                _remarks(chunk, None, chunk.cells[0], np.flatnonzero(as_mask(label)), reason)
+            )
+        return faults
+
+    def _to_calendar(self, columns: dict[str, pa.Array]) -> None:
+        """Turns financial years, and dates that give only a month, into calendar year and month."""
+        if "year" not in columns:
+            return
+        dated = self.mapping.bindings.get("date")
+        if dated and dated.spec.format and not dates.has_day(dated.spec.format):
+            day = columns["date"]
+            columns["year"] = pc.year(day).cast(pa.int32())
+            columns["month"] = pc.month(day).cast(pa.int32())
+            columns["date"] = pa.nulls(len(day), pa.date32())
+        is_financial = as_mask(pc.less(columns["year"], 0))
+        if not is_financial.any():
+            return
+        is_monthly = is_financial & as_mask(pc.is_valid(columns["month"]))
+        if "date" in columns:
+            is_monthly &= as_mask(pc.is_null(columns["date"]))
+        if is_monthly.any() and self._year_start_month == 1:
+            example = columns[text_of("year")][int(is_monthly.argmax())]
+            raise RefusedFile(
+                f'"{example}" is a financial year, so the calendar year of each month depends on '
+                "when it starts. Set year_start_month under [fishery] in catchbook.toml."
+            )
+        in_second_year = is_financial & as_mask(pc.less(columns["month"], self._year_start_month))
+        columns["year"] = pc.add(pc.abs(columns["year"]), pa.array(in_second_year.astype(np.int32)))
+
+
+def text_of(field: str) -> str:
+    """The column of a batch that holds a field as it was written."""
+    return f"{field}__text"
+
+
+def _remarks(
+    chunk: Chunk, field: str | None, texts: pa.Array, rows: np.ndarray, reason: object = None
+) -> pa.Table:
+    if not isinstance(reason, pa.Array):
+        reason = pa.repeat(pa.scalar(reason, pa.string()), rows.size)
+    names = pa.repeat(pa.scalar(field, pa.string()), rows.size)
+    return pa.Table.from_arrays(
+        [chunk.lines[rows], names, texts.take(rows), reason], schema=REMARKS
+    )
