@@ -1,0 +1,1 @@
+"""Changes values, and logs each change."""

@@ -1,0 +1,25 @@
+-- The logbooks' reported total of a species in a fishing year differs from a landings source's by
+-- more than `landings_tolerance`.
+with landed as (
+    select source, fishing_year, species, exact_sum(catch_kg) as kg
+    from landings
+    group by source, fishing_year, species
+),
+
+logged as (
+    select e.fishing_year, c.species, exact_sum(c.catch_kg) as kg
+    from reported_catch c
+    semi join landed l on l.species = c.species
+    join events e on e.event_key = c.event_key
+    group by e.fishing_year, c.species
+)
+
+select
+    l.source, cast(null as integer) as file_id, cast(null as bigint) as line,
+    cast(null as varchar) as event_id,
+    'In ' || l.fishing_year || ' the logbooks have ' || shown(g.kg) || ' kg of ' || l.species
+    || ' and the landings ' || shown(l.kg) || ' kg.' as message
+from landed l
+join logged g on g.fishing_year = l.fishing_year and g.species = l.species
+cross join settings s
+where abs(g.kg - l.kg) > s.landings_tolerance * l.kg

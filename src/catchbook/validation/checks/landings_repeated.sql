@@ -1,0 +1,20 @@
+-- Two files of a source give landings for the same time, place, fishery, species and form. Both
+-- are counted.
+with ranked as (
+    select
+        l.*, f.path_rank,
+        min(f.path_rank) over (
+            partition by l.source, l.year, l.month, l.fishery, l.area, l.region, l.species, l.form
+        ) as first_rank
+    from landings l
+    join loaded_files f on f.file_id = l.file_id
+    where l.catch_kg is not null
+)
+
+select distinct
+    r.source, r.file_id, r.line, cast(null as varchar) as event_id,
+    f.file || ' also has ' || r.species || ' in ' || r.year
+    || ', and both are counted. If one replaces the other, withdraw the old one.' as message
+from ranked r
+join loaded_files f on f.source = r.source and f.path_rank = r.first_rank
+where r.path_rank > r.first_rank

@@ -1,0 +1,6 @@
+-- A recapture is dated before its release.
+select
+    source, file_id, line, cast(null as varchar) as event_id,
+    'Recaptured on ' || date || ', before release on ' || release_date || '.' as message
+from tag_recaptures
+where date < release_date

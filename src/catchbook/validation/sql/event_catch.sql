@@ -1,0 +1,9 @@
+-- One row per logbook event that names a species: its reported totals.
+select
+    c.event_key,
+    exact_sum(c.catch_kg) as catch_kg,
+    bool_and(k.is_bait or coalesce(c.catch_kg, c.catch_count, 0) = 0)
+        and bool_or(k.is_bait and coalesce(c.catch_kg, c.catch_count, 1) > 0) as is_bait_only
+from reported_catch c
+join species_classes k on k.species = c.species
+group by c.event_key
