@@ -1,0 +1,211 @@
+"""Brings the store into line with the catalog: archives what arrived, and reads what is unread."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from catchbook.ingest.archive import sha256_of
+from catchbook.ingest.inbox import find_files, label
+from catchbook.ingest.records import Records
+from catchbook.ingest.values import Unsettled
+from catchbook.pipeline.catalog import Catalog, Entry
+from catchbook.pipeline.progress import Progress
+from catchbook.pipeline.project import Project
+from catchbook.schemas.config_file import CONFIG_NAME
+from catchbook.schemas.errors import ConfigError, RefusedFile
+from catchbook.schemas.kinds import KINDS
+from catchbook.steps import fetch, put_table
+from catchbook.warehouse.connection import WAREHOUSE_NAME
+from catchbook.warehouse.loading import Loader
+from catchbook.warehouse.publish import WAITING_NAME
+from catchbook.warehouse.storage import forget_files
+
+
+def arrivals(project: Project, scratch: Path, progress: Progress, full: bool) -> list[Entry]:
+    """Archives every file that a source's patterns match. Each is offered as a loaded entry."""
+    config = project.config
+    tables = (config.reference.species, config.reference.areas, config.rules.overrides)
+    own = {CONFIG_NAME, WAREHOUSE_NAME, WAITING_NAME}
+    own |= {label(Path(table), project.folder) for table in tables if table}
+    found = [
+        (name, file, path)
+        for name, source in config.sources.items()
+        for file, path in find_files(source.files, project.folder).items()
+        if file not in own
+        and not (file.startswith("archive/") and file.endswith((".zst", ".json")))
+    ]
+    progress.stage("Archiving", len(found))
+    offered = []
+    for name, file, path in found:
+        try:
+            sha256 = sha256_of(path)
+        except OSError as error:
+            problem = f"it cannot be opened ({error.strerror}). Close it, or check its permissions."
+            offered.append(Entry(name, file, "", "refused", problem))
+            continue
+        if full or not project.archive.path(sha256).exists():
+            sha256 = project.archive.add(path, scratch)
+        offered.append(Entry(name, file, sha256, "loaded"))
+        progress.advance(file)
+    return offered
+
+
+class Intake:
+    """One run's reading. `unarchived` has the path of any content that is only being previewed."""
+
+    def __init__(
+        self,
+        db: DuckDBPyConnection,
+        project: Project,
+        catalog: Catalog,
+        scratch: Path,
+        progress: Progress,
+        unarchived: dict[str, Path] | None = None,
+    ) -> None:
+        self._db, self._project, self._catalog = db, project, catalog
+        self._scratch, self._progress = scratch, progress
+        self._unarchived = unarchived or {}
+        self._contents: list[dict[str, Any]] = []
+        self._notes: list[dict[str, Any]] = []
+        self._last_id = 0
+
+    def _content(self, entry: Entry) -> Path:
+        """Files are read from the archive, so that what is loaded is what is kept."""
+        if entry.sha256 in self._unarchived:
+            return self._unarchived[entry.sha256]
+        path = self._scratch / "reading"
+        self._project.archive.extract(entry.sha256, path, entry.file)
+        return path
+
+    def take(self, offered: list[Entry], full: bool) -> None:
+        """Updates the catalog and the store."""
+        sources = self._project.config.sources
+        readings = {name: self._project.reading(name) for name in sources}
+        stored = fetch(self._db, "select file_id, source, sha256, reading from store.contents")
+        self._last_id = max((row["file_id"] for row in stored), default=0)
+        current = {
+            (row["source"], row["sha256"]): row["file_id"]
+            for row in stored
+            if not full and readings.get(row["source"]) == row["reading"]
+        }
+        for name in sources:
+            self._take_source(name, [entry for entry in offered if entry.source == name], current)
+        for table, rows in (("contents", self._contents), ("notes", self._notes)):
+            if rows:
+                put_table(self._db, "read_rows", pa.Table.from_pylist(rows))
+                self._db.execute(f"insert into store.{table} by name select * from read_rows")
+        wanted = {(e.source, e.sha256) for e in self._catalog.entries if e.state == "loaded"}
+        kept = {file_id for content, file_id in current.items() if content in wanted}
+        forget_files(self._db, {row["file_id"] for row in stored} - kept)
+
+    def _candidates(self, name: str, offered: Iterable[Entry]) -> list[Entry]:
+        """Files that are new or changed, and those refused before, which are tried again."""
+        catalog, loaded = self._catalog, self._catalog.of(name, "loaded")
+        withdrawn = {
+            e.sha256 for e in catalog.entries if (e.source, e.state) == (name, "withdrawn")
+        }
+        waiting = {file: e for file, e in catalog.of(name, "refused").items() if e.sha256}
+        return [
+            entry
+            for file, entry in sorted((waiting | {e.file: e for e in offered}).items())
+            if not (entry.sha256 and entry.sha256 in withdrawn)
+            and not (file in loaded and loaded[file].sha256 == entry.sha256)
+        ]
+
+    def _take_source(
+        self, name: str, offered: list[Entry], current: dict[tuple[str, str], int]
+    ) -> None:
+        catalog, loader = self._catalog, Loader(self._db, name, self._project.config.sources[name])
+        candidates, loaded = self._candidates(name, offered), catalog.of(name, "loaded")
+        refused_before = {e for e in catalog.entries if (e.source, e.state) == (name, "refused")}
+        catalog.entries -= refused_before
+        stale = [entry for entry in loaded.values() if (name, entry.sha256) not in current]
+        if candidates or stale:
+            self._progress.stage(f"Reading {name}", len(candidates) + len(stale))
+        known = {entry.sha256 for entry in loaded.values()}
+        for entry in candidates:
+            try:
+                if not entry.sha256:
+                    raise RefusedFile(entry.problem)
+                if (name, entry.sha256) not in current:
+                    current[name, entry.sha256] = self._read(entry, loader)
+            except RefusedFile as refusal:
+                refused = replace(entry, state="refused", problem=str(refusal))
+                catalog.entries.add(refused)
+                if refused not in refused_before:
+                    catalog.log(refused, "refused")
+            else:
+                if earlier := loaded.pop(entry.file, None):
+                    catalog.entries.remove(earlier)
+                catalog.entries.add(replace(entry, state="loaded", problem=""))
+                is_copy = entry.sha256 in known
+                catalog.log(entry, "replaced" if earlier else "copy" if is_copy else "added")
+                known.add(entry.sha256)
+            self._progress.advance(entry.file)
+        for entry in stale:
+            if entry.file in loaded and (name, entry.sha256) not in current:
+                current[name, entry.sha256] = self._read_again(entry, loader)
+            self._progress.advance(entry.file)
+        loader.flush()
+
+    def _read_again(self, entry: Entry, loader: Loader) -> int:
+        """A slip in the configuration must not take years of loaded data out of the warehouse."""
+        try:
+            file_id = self._read(entry, loader)
+        except RefusedFile as refusal:
+            raise ConfigError(
+                f"{entry.file}: {refusal}\nThis file was loaded before, so nothing was published. "
+                f"Mend {CONFIG_NAME}, or take the file out with `catchbook withdraw`."
+            ) from refusal
+        self._catalog.log(entry, "reread")
+        return file_id
+
+    def _read(self, entry: Entry, loader: Loader) -> int:
+        config = self._project.config
+        source = config.sources[entry.source]
+        records = Records(
+            self._content(entry),
+            source,
+            KINDS[source.kind],
+            self._scratch,
+            entry.source,
+            config.fishery.year_start_month,
+        )
+        file_id = self._last_id = self._last_id + 1
+        try:
+            rows_read = self._load(entry, records, loader, file_id)
+        except Unsettled:
+            records.settle()
+            rows_read = self._load(entry, records, loader, file_id)
+        self._contents.append(
+            {
+                "file_id": file_id,
+                "source": entry.source,
+                "sha256": entry.sha256,
+                "reading": self._project.reading(entry.source),
+                "rows_read": rows_read,
+                "records_per_row": len(records.mapping.catches) or 1,
+                "fields": " ".join(records.mapping.fields),
+            }
+        )
+        self._notes += [
+            {"file_id": file_id, "line": line, "rule": rule, "message": message}
+            for rule, (line, message) in records.table.notes.items()
+        ]
+        return file_id
+
+    def _load(self, entry: Entry, records: Records, loader: Loader, file_id: int) -> int:
+        rows_read = 0
+        try:
+            for batch in records.batches():
+                loader.add(file_id, batch)
+                rows_read += batch.rows_read
+                self._progress.advance(f"{entry.file}: {rows_read:,} rows", steps=0)
+        except (RefusedFile, Unsettled):
+            loader.discard(file_id)
+            raise
+        return rows_read

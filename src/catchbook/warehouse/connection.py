@@ -1,0 +1,76 @@
+"""Opens DuckDB files. This module is light, so that a query starts quickly."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from catchbook.schemas.errors import CatchbookError, ConfigError
+
+WAREHOUSE_NAME = "warehouse.duckdb"
+
+
+def quoted(text: object) -> str:
+    """Text as an SQL string, for the few statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def _connect(scratch: Path) -> duckdb.DuckDBPyConnection:
+    # Attaching to a database in memory avoids DuckDB's cache of open files, which would serve a
+    # warehouse that has since been replaced.
+    db = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "temp_directory": str(scratch / "spill"),
+        }
+    )
+    db.execute("set enable_progress_bar = false; set python_enable_replacements = false")
+    return db
+
+
+def _damaged(path: Path, error: Exception) -> CatchbookError:
+    return CatchbookError(
+        f"{path.name} cannot be opened: {error}\n"
+        "If it is damaged, move it away and run again: it will be rebuilt from the archive."
+    )
+
+
+@contextmanager
+def writable(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A private working copy, in the storage version that DuckDB 1.x clients can read."""
+    options = "" if path.exists() else "(storage_version 'v1.0.0')"
+    with _connect(path.parent) as db:
+        try:
+            db.execute(f"attach {quoted(path)} as warehouse {options}")
+        except duckdb.IOException as error:
+            raise _damaged(path, error) from error
+        db.execute("use warehouse; set checkpoint_threshold = '1TB'")
+        yield db
+        db.execute("checkpoint warehouse")
+
+
+@contextmanager
+def published(project: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """The project's warehouse, read-only."""
+    path = project / WAREHOUSE_NAME
+    if not path.is_file():
+        raise ConfigError(
+            f"There is no {WAREHOUSE_NAME} in {project.resolve()}. Make it with `catchbook run`, "
+            "or name the project's folder with --project."
+        )
+    with tempfile.TemporaryDirectory() as scratch, _connect(Path(scratch)) as db:
+        try:
+            db.execute(f"attach {quoted(path)} as warehouse (read_only)")
+        except duckdb.Error:
+            # Someone may have it open for writing, which shuts out readers.
+            copy = shutil.copyfile(path, Path(scratch) / WAREHOUSE_NAME)
+            try:
+                db.execute(f"attach {quoted(copy)} as warehouse (read_only)")
+            except duckdb.Error as error:
+                raise _damaged(path, error) from error
+        db.execute("use warehouse")
+        yield db

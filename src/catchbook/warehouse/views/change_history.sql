@@ -1,0 +1,1 @@
+select *, coalesce(new_value, 0) - coalesce(old_value, 0) as change from store.changes

@@ -1,0 +1,3 @@
+select *, coalesce(new_value, 0) - coalesce(old_value, 0) as change
+from store.changes
+where run_id = (select max(run_id) from store.runs)

@@ -1,0 +1,1 @@
+select field, spelling, code from core.codes where code <> spelling
