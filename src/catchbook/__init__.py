@@ -1,0 +1,21 @@
+"""Fisheries catch and effort: validated, corrected by stated rules, and auditable.
+
+The names exported here are the whole Python interface. Submodules may change.
+"""
+
+from catchbook.api import Run, check, demo, diff, explain, init, run, sql, withdraw
+from catchbook.schemas.errors import CatchbookError, ConfigError
+
+__all__ = [
+    "CatchbookError",
+    "ConfigError",
+    "Run",
+    "check",
+    "demo",
+    "diff",
+    "explain",
+    "init",
+    "run",
+    "sql",
+    "withdraw",
+]

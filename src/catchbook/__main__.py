@@ -1,0 +1,3 @@
+from catchbook.cli.app import main
+
+main()

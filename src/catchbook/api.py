@@ -1,0 +1,132 @@
+"""The commands as Python functions. Each imports what it needs, so that the package loads fast."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from catchbook.pipeline.progress import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from duckdb import DuckDBPyRelation
+
+Location = str | PathLike[str]
+DEMO_FOLDER = "catchbook-demo"
+
+
+@dataclass(frozen=True)
+class Run:
+    """A published run. `summary` is what `catchbook run --json` prints."""
+
+    status: int
+    run_id: int
+    warehouse: Path
+    warnings: list[str]
+    summary: dict[str, Any] = field(repr=False)
+
+    @property
+    def files(self) -> "pd.DataFrame":
+        """The files that this run read, and what became of their rows."""
+        import pandas as pd
+
+        from catchbook.pipeline.summary import FATES
+
+        columns = ["source", "file", "sha256", "action", *(f"rows_{fate}" for fate in FATES)]
+        return pd.DataFrame(self.summary["files"], columns=columns)
+
+
+def _result(summary: dict[str, Any]) -> Run:
+    refusals = [f"{file['file']}: {file['problem']}" for file in summary["refused"]]
+    warehouse, warnings = Path(summary["warehouse"]), refusals + summary["warnings"]
+    return Run(summary["status"], summary["run_id"], warehouse, warnings, summary)
+
+
+def _frame(result: "DuckDBPyRelation") -> "pd.DataFrame":
+    """Through Arrow, which is several times faster. DuckDB's sum of integers is a wide decimal."""
+    import pyarrow as pa
+
+    table = result.to_arrow_table()
+    for index, column in enumerate(table.schema):
+        if pa.types.is_decimal(column.type):
+            plain = pa.float64() if column.type.scale else pa.int64()
+            table = table.set_column(index, column.name, table[index].cast(pa.string()).cast(plain))
+    return table.to_pandas(date_as_object=False)
+
+
+def run(
+    project: Location = ".", *, full: bool = False, report: bool = True, wait: float = 0
+) -> Run:
+    """Loads new files, corrects them and publishes the warehouse.
+
+    Raises `CatchbookError` when nothing was published. `status` is 4 when a file was refused.
+    """
+    from catchbook.pipeline import nightly
+
+    return _result(nightly.run(Path(project), Progress(), full, wait))
+
+
+def withdraw(
+    file: Location, project: Location = ".", *, source: str | None = None, undo: bool = False
+) -> Run:
+    """Takes a file out of the warehouse, or with `undo` brings it back, and runs."""
+    from catchbook.pipeline import nightly
+
+    edit = nightly.withdrawal(Path(project), str(file), source, undo)
+    return _result(nightly.run(Path(project), Progress(), edit_catalog=edit))
+
+
+def demo(directory: Location = DEMO_FOLDER, *, example: str = "wa_shark") -> Run:
+    """Writes an example project and runs it."""
+    from catchbook.examples import write_example
+
+    write_example(example, Path(directory))
+    return run(directory)
+
+
+def init(files: Location | Iterable[Location], project: Location = ".") -> Path:
+    """Drafts `catchbook.toml` from the files, and returns its path."""
+    from catchbook.drafting.draft import write_draft
+
+    paths = [files] if isinstance(files, str | PathLike) else files
+    return write_draft([Path(path) for path in paths], Path(project)).path
+
+
+def sql(query: str, project: Location = ".") -> "pd.DataFrame":
+    """The result of a read-only query on the published warehouse."""
+    from catchbook.warehouse import connection, reading
+
+    with connection.published(Path(project)) as db, reading.query_errors():
+        return _frame(db.sql(reading.checked(db, query)))
+
+
+def explain(event_id: str, project: Location = ".") -> "dict[str, pd.DataFrame]":
+    """One event from its lines to its final values: event, rows, catch, corrections, donors, flags."""
+    from catchbook.warehouse import connection, reading
+
+    with connection.published(Path(project)) as db:
+        view, found = reading.find_event(db, str(event_id))
+        queries = reading.explanation_queries(view)
+        return {part: _frame(db.sql(q, params={"event_id": found})) for part, q in queries.items()}
+
+
+def diff(project: Location = ".", *, run_id: int | None = None) -> "pd.DataFrame":
+    """The annual totals that the last run changed, revisions to past years first."""
+    from catchbook.warehouse import connection, reading
+
+    with connection.published(Path(project)) as db:
+        return _frame(db.sql(reading.CHANGES, params=[reading.run_number(db, run_id)]))
+
+
+def check(
+    file: Location, project: Location = ".", *, source: str | None = None
+) -> "dict[str, pd.DataFrame]":
+    """What a run would do with a file: file, rejects, flags and corrections. Stores nothing."""
+    from catchbook.pipeline import nightly
+
+    with nightly.preview(Path(project), Path(file), source, Progress()) as (db, entry):
+        given = {"source": entry.source, "file": entry.file}
+        return {
+            part: _frame(db.sql(q, params=given)) for part, q in nightly.preview_queries().items()
+        }

@@ -1,0 +1,249 @@
+"""The commands. Each imports what it needs, so that `--help` and `sql` start at once."""
+
+import os
+import shlex
+import sys
+from collections.abc import Callable
+from enum import StrEnum
+from itertools import chain
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from catchbook.api import DEMO_FOLDER
+from catchbook.cli import output, render
+from catchbook.pipeline.progress import Progress
+from catchbook.schemas.errors import CatchbookError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+_TABLE_ROWS = 1000
+
+Project = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project's folder.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+SourceName = Annotated[str | None, typer.Option("--source", metavar="NAME", help="The source.")]
+HERE = Path()
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"catchbook {version('catchbook')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _catchbook(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+    debug: Annotated[
+        bool, typer.Option("--debug", help="Show tracebacks; works anywhere.")
+    ] = False,
+) -> None:
+    """Fisheries catch and effort: validated, corrected by stated rules, and auditable."""
+
+
+def _run_and_show(work: Callable[[Progress], dict[str, Any]], as_json: bool) -> int:
+    from catchbook.cli.bars import bars
+
+    with bars() as progress:
+        summary = work(progress)
+    if as_json:
+        output.print_json(summary)
+    else:
+        render.run_summary(summary)
+    render.warnings(summary)
+    return int(summary["status"])
+
+
+@app.command()
+def demo(
+    directory: Annotated[Path | None, typer.Argument(metavar="[DIR]", show_default=False)] = None,
+    example: Annotated[str, typer.Option(metavar="NAME", help="The example.")] = "wa_shark",
+    project: Annotated[Path, typer.Option(metavar="DIR", help="The same as DIR.")] = Path(
+        DEMO_FOLDER
+    ),
+    as_json: Json = False,
+) -> None:
+    """Write an example project and run it."""
+    from catchbook.examples import suggestions, write_example
+    from catchbook.pipeline import nightly
+
+    folder = directory or project
+    write_example(example, folder)
+    status = _run_and_show(lambda progress: nightly.run(folder, progress), as_json)
+    if not as_json:
+        render.heading("Try next")
+        place = f'"{folder}"' if shlex.quote(folder.as_posix()) != folder.as_posix() else folder
+        for command in suggestions(folder):
+            output.say(f"{_own_name()} {command} --project {place}")
+    raise typer.Exit(status)
+
+
+def _own_name() -> str:
+    """The command as it was typed, if that was by a relative path."""
+    return "catchbook" if Path(sys.argv[0]).is_absolute() else sys.argv[0]
+
+
+@app.command()
+def init(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", show_default=False)],
+    project: Project = HERE,
+) -> None:
+    """Draft catchbook.toml from your files, marking each guess."""
+    from catchbook.drafting.draft import write_draft
+
+    draft = write_draft(files, project)
+    output.say(f"Wrote {draft.path}.", "bold")
+    for line in draft.notes:
+        output.say(line)
+
+
+@app.command()
+def run(
+    project: Project = HERE,
+    full: Annotated[bool, typer.Option("--full", help="Rebuild from the archive.")] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.")] = False,
+    wait: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="Wait for another run.")
+    ] = 0,
+    as_json: Json = False,
+) -> None:
+    """Load new files, correct them and publish the warehouse."""
+    from catchbook.pipeline import nightly
+
+    raise typer.Exit(_run_and_show(lambda bars: nightly.run(project, bars, full, wait), as_json))
+
+
+@app.command()
+def check(
+    file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)],
+    source: SourceName = None,
+    project: Project = HERE,
+    as_json: Json = False,
+) -> None:
+    """Show what a run would reject, flag and correct in a file."""
+    from catchbook.cli.bars import bars
+    from catchbook.pipeline import nightly
+    from catchbook.steps import fetch
+
+    with bars() as progress, nightly.preview(project, file, source, progress) as (db, entry):
+        given = {"source": entry.source, "file": entry.file}
+        parts = {part: fetch(db, query, given) for part, query in nightly.preview_queries().items()}
+    (output.print_json if as_json else render.preview)(parts)
+
+
+@app.command()
+def withdraw(
+    file: Annotated[str, typer.Argument(metavar="FILE", show_default=False)],
+    source: SourceName = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Bring the file back.")] = False,
+    project: Project = HERE,
+    as_json: Json = False,
+) -> None:
+    """Take out a file that was loaded by mistake, and run."""
+    from catchbook.pipeline import nightly
+
+    edit = nightly.withdrawal(project, file, source, undo)
+    raise typer.Exit(_run_and_show(lambda b: nightly.run(project, b, edit_catalog=edit), as_json))
+
+
+@app.command()
+def sql(
+    query: Annotated[str, typer.Argument(metavar="QUERY", show_default=False)],
+    form: Annotated[Format, typer.Option("--format", help="How to print.")] = Format.table,
+    project: Project = HERE,
+) -> None:
+    """Run a read-only query on the warehouse."""
+    from catchbook.warehouse import connection, reading
+
+    with connection.published(project) as db, reading.query_errors():
+        result = db.execute(reading.checked(db, query))
+        names = [column[0] for column in result.description]
+        if form == Format.table:
+            first = result.fetchmany(_TABLE_ROWS + 1)
+            output.print_table(names, first[:_TABLE_ROWS])
+            if len(first) > _TABLE_ROWS:
+                output.say(f"... only {_TABLE_ROWS:,} rows are shown. Use --format csv for all.")
+        else:
+            rows = chain.from_iterable(iter(lambda: result.fetchmany(10_000), []))
+            (output.print_csv if form == Format.csv else output.print_json_rows)(names, rows)
+
+
+@app.command()
+def explain(
+    event_id: Annotated[str, typer.Argument(metavar="EVENT_ID", show_default=False)],
+    project: Project = HERE,
+    as_json: Json = False,
+) -> None:
+    """Trace one event from its file and line to its final values."""
+    from catchbook.steps import fetch
+    from catchbook.warehouse import connection, reading
+
+    with connection.published(project) as db:
+        view, found = reading.find_event(db, event_id)
+        queries = reading.explanation_queries(view)
+        parts = {part: fetch(db, query, {"event_id": found}) for part, query in queries.items()}
+    if as_json:
+        output.print_json(parts)
+    else:
+        render.explanation(found, parts)
+
+
+@app.command()
+def diff(
+    run_id: Annotated[
+        int | None, typer.Option("--run", metavar="N", help="An earlier run.")
+    ] = None,
+    project: Project = HERE,
+    as_json: Json = False,
+) -> None:
+    """Show what the last run changed, revisions to past years first."""
+    from catchbook.steps import fetch
+    from catchbook.warehouse import connection, reading
+
+    with connection.published(project) as db:
+        number = reading.run_number(db, run_id)
+        files, changes = (fetch(db, q, [number]) for q in (reading.FILE_ACTIONS, reading.CHANGES))
+    if as_json:
+        output.print_json({"run_id": number, "files": files, "changes": changes})
+    else:
+        render.differences(number, files, changes)
+
+
+def main() -> None:
+    """Runs a command, and turns any failure into a message and an exit status."""
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="catchbook")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        status, message = 1, f"{type(error).__name__}: {error}\nRun with --debug for a traceback."
+        if isinstance(error, CatchbookError):
+            status, message = error.status, str(error)
+        if "--json" in arguments:
+            output.print_json({"status": status, "error": message})
+        if "--debug" in sys.argv:
+            import traceback
+
+            traceback.print_exc()
+        output.say(message, "red", stderr=True)
+        sys.exit(status)

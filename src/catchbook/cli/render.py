@@ -1,0 +1,170 @@
+"""Summaries, explanations, previews and differences, laid out for reading."""
+
+from collections import Counter
+from typing import Any
+
+from catchbook.cli.output import print_records, print_table, say, shown
+
+Rows = list[dict[str, Any]]
+_FATES = ("read", "loaded", "duplicate", "superseded", "rejected")
+_EFFORT = ("days", "shots_per_day", "hours_per_shot", "net_length_m", "hooks")
+_TOTALS = ("hours_fished", "km_gillnet_hours", "gillnet_equivalent_km_hours")
+
+
+def heading(text: str) -> None:
+    """Starts a section."""
+    say()
+    say(text, "bold")
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 file" or "2,000 files"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _fates(row: dict[str, Any]) -> list[str]:
+    return [f"{row[f'rows_{fate}']:,}" for fate in _FATES]
+
+
+def warnings(summary: dict[str, Any]) -> None:
+    """Refused files and warnings, on standard error."""
+    for file in summary["refused"]:
+        say(f"Refused {file['file']}: {file['problem']}", "red", stderr=True)
+    for warning in summary["warnings"]:
+        say(f"Warning: {warning}", "yellow", stderr=True)
+
+
+def run_summary(summary: dict[str, Any]) -> None:
+    """What the run read, and what the warehouse now holds."""
+    files, name = summary["files"], summary["fishery"]
+    read = f"read {counted(summary['rows']['read'], 'row')} from {counted(len(files), 'file')}"
+    say(
+        f"{name + ': run' if name else 'Run'} {summary['run_id']} "
+        f"{read if files else 'found nothing new to read'}.",
+        "bold",
+    )
+    if summary["sources"]:
+        say()
+        rows = [[row["source"], row["files"], *_fates(row)] for row in summary["sources"]]
+        print_table(["source", "files", "rows", *_FATES[1:]], rows)
+    if (events := summary["events"])["total"]:
+        say()
+        say(
+            f"{counted(events['total'], 'fishing event')}: {events['corrected']:,} with corrected "
+            f"effort, {events['outside_fishery']:,} outside the fishery."
+        )
+    columns = [list(summary[part].items()) for part in ("corrections", "flags")]
+    if depth := max(map(len, columns)):
+        say()
+        padded = [
+            [(rule, f"{n:,}") for rule, n in c] + [("", "")] * (depth - len(c)) for c in columns
+        ]
+        print_table(
+            ["corrections", "", "flags", ""], [(*a, *b) for a, b in zip(*padded, strict=True)]
+        )
+    say()
+    if years := summary["revised_years"]:
+        listed = ", ".join(map(str, years)) if len(years) < 9 else f"{len(years)} years"
+        say(f"Past totals were revised for {listed}. See `catchbook diff`.", "bold")
+    say(f"Published {summary['warehouse']} in {summary['seconds']:.1f} s.")
+
+
+def explanation(event_id: str, parts: dict[str, Rows]) -> None:
+    """One event, from its lines to its final values."""
+    say(event_id, "bold")
+    if "event" in parts:
+        _logbook_event(parts)
+    else:
+        print_records(
+            [{k: v for k, v in row.items() if k != "event_id"} for row in parts["records"]], 30
+        )
+    if parts["flags"]:
+        heading("Flags")
+        for flag in parts["flags"]:
+            say(f"{flag['rule']} (line {flag['line']}): {flag['message']}")
+
+
+def _logbook_event(parts: dict[str, Rows]) -> None:
+    (event,) = parts["event"]
+    when = event["date"] or f"{event['year']}-{event['month']:02}"
+    described = ("vessel", "gear", "area", "region", "fishing_year")
+    say(f"{event['file']}, line {event['line']}")
+    say(", ".join([str(when), *(f"{n} {event[n]}" for n in described if event[n] is not None)]))
+    if event["exclusion"]:
+        say(f"Outside the fishery: {event['exclusion']}")
+    heading("Rows as read")
+    print_records(parts["rows"])
+    values = [(name, event.get(f"reported_{name}"), event[name]) for name in (*_EFFORT, *_TOTALS)]
+    if event["km_gillnet_hours"] is not None:
+        values.pop()
+    values += [(f"{c['species']} kg", c["reported_kg"], c["catch_kg"]) for c in parts["catch"]]
+    heading("Values")
+    known = [row for row in values if row[1:] != (None, None) or row[0].endswith(" kg")]
+    print_table(
+        ["", "reported", "final"],
+        [(n, shown(a) or "blank", shown(b) or "blank") for n, a, b in known],
+    )
+    heading("Corrections" if parts["corrections"] else "Nothing was corrected.")
+    for change in parts["corrections"]:
+        subject = " of ".join(filter(None, (change["field"], change["species"])))
+        old, new = (shown(change[key]) or "blank" for key in ("old_value", "new_value"))
+        donor = (
+            f", from {change['donor']} ({counted(change['donor_count'], 'event')})"
+            if change["donor"]
+            else ""
+        )
+        say(
+            f"{subject}: {old} -> {new} by {change['rule']}{donor}. {change['reason'] or ''}".strip()
+        )
+    for field in dict.fromkeys(row["field"] for row in parts["donors"]):
+        heading(f"Donors for {field}")
+        donors = [row for row in parts["donors"] if row["field"] == field]
+        print_records(
+            [{k: row[k] for k in ("event_id", "value", "file", "line")} for row in donors], 10
+        )
+
+
+def preview(parts: dict[str, Rows]) -> None:
+    """What a run would do with one file."""
+    (file,) = parts["file"]
+    say(f"{file['file']} as {file['source']}. Nothing was stored.", "bold")
+    say()
+    print_table(["rows", *_FATES[1:]], [_fates(file)])
+    hidden = ("file", "event_id")
+    for part in ("rejects", "flags", "corrections"):
+        heading(f"{part.capitalize()}: {len(parts[part]):,}")
+        if part != "rejects" and parts[part]:
+            counts = Counter(row["rule"] for row in parts[part])
+            say(", ".join(f"{rule} {count:,}" for rule, count in counts.most_common()))
+        if parts[part]:
+            print_records(
+                [{k: v for k, v in row.items() if k not in hidden} for row in parts[part]], 20
+            )
+
+
+def differences(run_id: int, files: Rows, changes: Rows) -> None:
+    """What one run changed."""
+    say(f"Run {run_id} changed {counted(len(changes), 'annual total')}.", "bold")
+    if files:
+        heading("Files")
+        print_records(files, 20)
+    for title, is_revision in (("Revisions to past years", True), ("Latest and new years", False)):
+        rows = [_change(row) for row in changes if row["is_revision"] == is_revision]
+        if rows:
+            heading(title)
+            print_records(rows, 40)
+
+
+def _change(row: dict[str, Any]) -> dict[str, Any]:
+    def amount(value: float | None) -> str | None:
+        return None if value is None else f"{value:,.2f}".removesuffix(".00")
+
+    return {
+        "source": row["source"],
+        "year": row["fishing_year"],
+        "species": row["species"],
+        "total": row["measure"],
+        "before": amount(row["old_value"]),
+        "after": amount(row["new_value"]),
+        "change": f"{100 * row['change'] / row['old_value']:+.3g}%" if row["old_value"] else "new",
+    }

@@ -1,0 +1,39 @@
+"""The projects that `catchbook demo` writes. Each folder here is copied, and then filled."""
+
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+
+from catchbook.examples.records import write_wa_shark
+from catchbook.schemas.errors import ConfigError, suggest
+from catchbook.warehouse.connection import published
+
+EXAMPLES: dict[str, Callable[[Path], None]] = {"wa_shark": write_wa_shark}
+
+
+def write_example(name: str, folder: Path) -> None:
+    """Writes the example into an empty folder. One that holds it already is left as it is."""
+    if name not in EXAMPLES:
+        raise ConfigError(f'There is no example "{name}". {suggest(name, EXAMPLES)}')
+    template = files(__package__) / name
+    config = folder / "catchbook.toml"
+    first_line = (template / config.name).read_bytes().splitlines()[0]
+    if config.is_file() and config.read_bytes().startswith(first_line):
+        return
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise ConfigError(f"{folder} holds other files. Name a new or empty folder for the demo.")
+    folder.mkdir(parents=True, exist_ok=True)
+    EXAMPLES[name](folder)
+    # The configuration goes last: it marks the example as complete.
+    for item in sorted(template.iterdir(), key=lambda item: item.name == config.name):
+        (folder / item.name).write_bytes(item.read_bytes())
+
+
+def suggestions(folder: Path) -> list[str]:
+    """Commands worth trying on an example that has been run."""
+    with published(folder) as db:
+        corrected = db.execute(
+            "select event_id from corrections where donor = 'vessel_year' order by event_id limit 1"
+        ).fetchall()
+    explain = [f"explain {event_id}" for (event_id,) in corrected]
+    return [*explain, 'sql "select file, line, field, value, reason from rejects"']
