@@ -1,0 +1,51 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+from support import Project
+
+import catchbook
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("CATCHBOOK_REAL_DATA")
+    if not folder:
+        pytest.skip("CATCHBOOK_REAL_DATA does not name the folder of real data")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def real(real_data, project):
+    """Sets up the project from a configuration in tests/real."""
+
+    def configure(name, extra=""):
+        text = (Path(__file__).parent / "real" / f"{name}.toml").read_text()
+        project.configure(text.replace('files = "', f'files = "{real_data.as_posix()}/') + extra)
+        return project
+
+    return configure
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The default example, run once. Tests only read it."""
+    folder = tmp_path_factory.mktemp("demo")
+    catchbook.demo(folder)
+    return Project(folder)
