@@ -4,8 +4,10 @@ import json
 from pathlib import Path
 
 from catchbook.ingest.presets import PRESETS
+from catchbook.methods import method_module, method_names
 from catchbook.pipeline.project import all_checks
 from catchbook.schemas import config, reference, settings, units
+from catchbook.schemas.config_file import models_in
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.views import VIEWS
@@ -21,7 +23,8 @@ def table(header, rows):
 
 
 def toml(value):
-    return "" if value in (None, [], {}, "") else f"`{json.dumps(value)}`"
+    is_plain = isinstance(value, bool | int | float | str | list | tuple | dict)
+    return f"`{json.dumps(value)}`" if is_plain and value not in ([], {}, "") else ""
 
 
 def keys(model, skip=()):
@@ -119,7 +122,36 @@ def checks():
     )
 
 
-PAGES = {"dictionary.md": dictionary, "configuration.md": configuration, "checks.md": checks}
+def methods():
+    yield "# Assessment methods"
+    yield (
+        "The keys of each `[assess.NAME]` table, and the quantities that it writes to `estimates`. "
+        "Every method also takes `seed`, which is 1 by default."
+    )
+    for name in method_names():
+        module = method_module(name)
+        yield from (
+            f"## `{name}`",
+            module.__doc__.strip(),
+            keys(module.Settings, ("method", "seed")),
+        )
+        for key, model in nested_tables(module.Settings):
+            yield from (f"`{key}` takes:", keys(model))
+
+
+def nested_tables(model):
+    for key, field in model.model_fields.items():
+        for inner in models_in(field.annotation):
+            yield key, inner
+            yield from ((f"{key}.{name}", deeper) for name, deeper in nested_tables(inner))
+
+
+PAGES = {
+    "methods.md": methods,
+    "dictionary.md": dictionary,
+    "configuration.md": configuration,
+    "checks.md": checks,
+}
 
 
 def render(name):

@@ -10,7 +10,6 @@ from catchbook.pipeline.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
-    from duckdb import DuckDBPyRelation
 
 Location = str | PathLike[str]
 DEMO_FOLDER = "catchbook-demo"
@@ -41,18 +40,6 @@ def _result(summary: dict[str, Any]) -> Run:
     refusals = [f"{file['file']}: {file['problem']}" for file in summary["refused"]]
     warehouse, warnings = Path(summary["warehouse"]), refusals + summary["warnings"]
     return Run(summary["status"], summary["run_id"], warehouse, warnings, summary)
-
-
-def _frame(result: "DuckDBPyRelation") -> "pd.DataFrame":
-    """Through Arrow, which is several times faster. DuckDB's sum of integers is a wide decimal."""
-    import pyarrow as pa
-
-    table = result.to_arrow_table()
-    for index, column in enumerate(table.schema):
-        if pa.types.is_decimal(column.type):
-            plain = pa.float64() if column.type.scale else pa.int64()
-            table = table.set_column(index, column.name, table[index].cast(pa.string()).cast(plain))
-    return table.to_pandas(date_as_object=False)
 
 
 def run(
@@ -98,7 +85,7 @@ def sql(query: str, project: Location = ".") -> "pd.DataFrame":
     from catchbook.warehouse import connection, reading
 
     with connection.published(Path(project)) as db, reading.query_errors():
-        return _frame(db.sql(reading.checked(db, query)))
+        return reading.as_frame(db.sql(reading.checked(db, query)))
 
 
 def explain(event_id: str, project: Location = ".") -> "dict[str, pd.DataFrame]":
@@ -108,7 +95,10 @@ def explain(event_id: str, project: Location = ".") -> "dict[str, pd.DataFrame]"
     with connection.published(Path(project)) as db:
         view, found = reading.find_event(db, str(event_id))
         queries = reading.explanation_queries(view)
-        return {part: _frame(db.sql(q, params={"event_id": found})) for part, q in queries.items()}
+        return {
+            part: reading.as_frame(db.sql(q, params={"event_id": found}))
+            for part, q in queries.items()
+        }
 
 
 def diff(project: Location = ".", *, run_id: int | None = None) -> "pd.DataFrame":
@@ -116,7 +106,7 @@ def diff(project: Location = ".", *, run_id: int | None = None) -> "pd.DataFrame
     from catchbook.warehouse import connection, reading
 
     with connection.published(Path(project)) as db:
-        return _frame(db.sql(reading.CHANGES, params=[reading.run_number(db, run_id)]))
+        return reading.as_frame(db.sql(reading.CHANGES, params=[reading.run_number(db, run_id)]))
 
 
 def check(
@@ -124,9 +114,11 @@ def check(
 ) -> "dict[str, pd.DataFrame]":
     """What a run would do with a file: file, rejects, flags and corrections. Stores nothing."""
     from catchbook.pipeline import nightly
+    from catchbook.warehouse import reading
 
     with nightly.preview(Path(project), Path(file), source, Progress()) as (db, entry):
         given = {"source": entry.source, "file": entry.file}
         return {
-            part: _frame(db.sql(q, params=given)) for part, q in nightly.preview_queries().items()
+            part: reading.as_frame(db.sql(q, params=given))
+            for part, q in nightly.preview_queries().items()
         }

@@ -63,6 +63,10 @@ def run_summary(summary: dict[str, Any]) -> None:
             ["corrections", "", "flags", ""], [(*a, *b) for a, b in zip(*padded, strict=True)]
         )
     say()
+    if done := [row for row in summary["assessments"] if row["status"] == "done"]:
+        for row in done:
+            say(f"{row['assessment']}: {row['verdict'] or 'done.'}")
+        say()
     if years := summary["revised_years"]:
         listed = ", ".join(map(str, years)) if len(years) < 9 else f"{len(years)} years"
         say(f"Past totals were revised for {listed}. See `catchbook diff`.", "bold")

@@ -21,7 +21,7 @@ from catchbook.warehouse.storage import STORED, get_meta, set_meta
 
 
 @cache
-def _code_hash() -> str:
+def code_hash() -> str:
     """Any change to the package may change a result, so it makes the next run derive afresh."""
     root = Path(str(files("catchbook")))
     sources = sorted(path for path in root.rglob("*") if path.suffix in (".py", ".sql"))
@@ -32,7 +32,6 @@ def derive(
     db: DuckDBPyConnection,
     project: Project,
     references: References,
-    config_hash: str,
     run_id: int,
     progress: Progress,
 ) -> None:
@@ -40,7 +39,10 @@ def derive(
     define_macros(db)
     put_settings(db, project)
     put_loaded_files(db, project)
-    basis = fingerprint(_code_hash(), config_hash, fetch(db, "from loaded_files order by file_id"))
+    rules = fingerprint(
+        code_hash(), project.config.model_dump_json(exclude={"assess"}), references.hashes
+    )
+    basis = fingerprint(rules, fetch(db, "from loaded_files order by file_id"))
     if basis == get_meta(db, "derived_from") and not _a_future_date_may_have_come(db):
         return
     progress.stage("Building events", 2)
@@ -57,6 +59,12 @@ def derive(
     progress.stage("Writing")
     core.keep_results(db)
     core.record_changes(db, run_id)
+    # The steps' own tables would hide the views of the same name.
+    for kind, listing in (("view", "duckdb_views()"), ("table", "duckdb_tables()")):
+        for row in fetch(
+            db, f"select {kind}_name as name from {listing} where temporary and not internal"
+        ):
+            db.execute(f"drop {kind} temp.{row['name']}")
     set_meta(db, "derived_from", basis)
 
 

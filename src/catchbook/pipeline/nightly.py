@@ -15,6 +15,7 @@ import duckdb
 
 from catchbook.ingest.archive import flush_to_disk, sha256_of
 from catchbook.ingest.inbox import find_files, label_among
+from catchbook.pipeline.assessments import run_assessments
 from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.derive import derive
 from catchbook.pipeline.inputs import References, read_references
@@ -70,6 +71,7 @@ def run(
                 edit_catalog(catalog)
             Intake(db, project, catalog, scratch, progress).take(offered, full)
             run_id = _record_and_derive(db, project, catalog, references, started, progress)
+            run_assessments(db, project, scratch, progress, full)
             summary = summarise(db, project, catalog, offered, run_id)
             progress.stage("Publishing")
         index = catalog.write_index(scratch)
@@ -100,9 +102,9 @@ def withdrawal(
 
 def _refuse_to_publish_nothing(project: Project, catalog: Catalog, offered: list[Entry]) -> None:
     sources = project.config.sources
-    if not sources:
-        raise ConfigError(f"{CONFIG_NAME} has no sources. Add a [sources.NAME] table.")
-    if not offered and not any(entry.source in sources for entry in catalog.entries):
+    if not sources and not project.assessments:
+        raise ConfigError(f"{CONFIG_NAME} has nothing to do. Add a [sources.NAME] table.")
+    if sources and not offered and not any(entry.source in sources for entry in catalog.entries):
         name, source = next(iter(sources.items()))
         raise ConfigError(
             f"{CONFIG_NAME}: sources.{name}.files: No file matches {', '.join(source.files)}, and "
@@ -126,7 +128,7 @@ def _record_and_derive(
         [run_id, started.replace(tzinfo=None), version("catchbook"), fingerprint(config), config],
     )
     catalog.save(db, run_id)
-    derive(db, project, references, fingerprint(config), run_id, progress)
+    derive(db, project, references, run_id, progress)
     return int(run_id)
 
 

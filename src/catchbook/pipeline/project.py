@@ -1,15 +1,18 @@
 """A project: its folder and its checked configuration."""
 
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from catchbook import reconstruction, validation
 from catchbook.ingest.archive import Archive
 from catchbook.ingest.presets import preset_of
 from catchbook.ingest.records import READER_VERSION
+from catchbook.methods import method_module, method_names
+from catchbook.methods._base import Method
 from catchbook.schemas.config import Config, fingerprint
-from catchbook.schemas.config_file import CONFIG_NAME, load_config
-from catchbook.schemas.errors import ConfigError, suggest
+from catchbook.schemas.config_file import config_error, parse_config, read_config, validated
+from catchbook.schemas.errors import suggest
 from catchbook.steps import Steps
 from catchbook.validation.valid import READING_CHECKS
 
@@ -28,20 +31,21 @@ class Project:
 
     folder: Path
     config: Config
+    # In an order that puts each after those it needs.
+    assessments: dict[str, Method]
 
     @classmethod
     def open(cls, folder: Path) -> "Project":
         """Reads the configuration, and checks the names in it that only later stages know."""
-        config = load_config(folder)
+        text = read_config(folder)
+        config = parse_config(text)
         for name, source in config.sources.items():
             preset_of(source, name)
         for name in config.checks.skip:
             if name not in all_checks():
-                raise ConfigError(
-                    f'{CONFIG_NAME}: checks.skip: There is no check "{name}". '
-                    + suggest(name, all_checks())
-                )
-        return cls(folder, config)
+                problem = f'There is no check "{name}". {suggest(name, all_checks())}'
+                raise config_error(["checks", "skip"], problem, text)
+        return cls(folder, config, _assessments(config, text))
 
     @property
     def archive(self) -> Archive:
@@ -53,3 +57,21 @@ class Project:
         source = self.config.sources[source_name]
         settings = source.model_dump_json(exclude={"files"}, exclude_defaults=True)
         return fingerprint(READER_VERSION, self.config.fishery.year_start_month, settings)
+
+
+def _assessments(config: Config, text: str) -> dict[str, Method]:
+    found: dict[str, Method] = {}
+    for name, keys in config.assess.items():
+        if (method := str(keys.get("method", ""))) not in method_names():
+            problem = f'There is no method "{method}". {suggest(method, method_names())}'
+            raise config_error(["assess", name, "method"], problem, text)
+        found[name] = validated(method_module(method).Settings, keys, ["assess", name], text)
+        for need in set(found[name].needs()) - set(config.assess):
+            problem = f'There is no assessment "{need}". {suggest(need, config.assess)}'
+            raise config_error(["assess", name], problem, text)
+    try:
+        order = TopologicalSorter({name: method.needs() for name, method in found.items()})
+        return {name: found[name] for name in order.static_order()}
+    except CycleError as cycle:
+        problem = f"These assessments need each other: {', '.join(cycle.args[1][1:])}."
+        raise config_error(["assess", cycle.args[1][0]], problem, text) from cycle

@@ -45,8 +45,10 @@ def summarise(
         "select distinct fishing_year from store.changes where run_id = ? and is_revision order by 1",
         [run_id],
     ).fetchall()
+    stored = {row["assessment"]: row for row in fetch(db, "from warehouse.main.assessments")}
+    assessments = [stored[name] for name in project.assessments]
     summary = {
-        "status": 4 if refused else 0,
+        "status": 4 if refused or any(row["reason"] for row in assessments) else 0,
         "run_id": run_id,
         "fishery": project.config.fishery.name,
         "files": files,
@@ -60,11 +62,21 @@ def summarise(
         "events": {"total": events, "corrected": corrected, "outside_fishery": outside},
         "corrections": _by_rule(db, "corrections"),
         "flags": _by_rule(db, "flags"),
+        "assessments": [
+            {key: row[key] for key in ("assessment", "method", "status", "reason", "verdict")}
+            for row in assessments
+        ],
         "revised_years": [year for (year,) in revised],
     }
     waiting = [e for e in sorted(catalog.entries) if (e.source, e.file, e.sha256) not in present]
     warnings = _guessed_units(project) + _file_warnings(project, catalog, waiting)
     warnings += _row_warnings(db, summary)
+    for row in assessments:
+        warnings += [f"{row['assessment']}: {line}" for line in row["warnings"].splitlines()]
+        if row["reason"]:
+            warnings.append(
+                f"The assessment {row['assessment']} failed ({row['reason']}): {row['verdict']}"
+            )
     return summary | {"warnings": warnings}
 
 

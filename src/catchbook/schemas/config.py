@@ -189,6 +189,8 @@ class Config(Section):
     reference: Reference = Reference()
     rules: Rules = Rules()
     checks: Checks = Checks()
+    # Each method checks its own keys.
+    assess: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @field_validator("sources")
     @classmethod

@@ -4,7 +4,7 @@ import codecs
 import re
 import tomllib
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -13,24 +13,41 @@ from catchbook.schemas.config import Config
 from catchbook.schemas.errors import ConfigError, suggest
 
 CONFIG_NAME = "catchbook.toml"
+Model = TypeVar("Model", bound=BaseModel)
 
 
-def load_config(project: Path) -> Config:
-    """The project's configuration."""
+def read_config(project: Path) -> str:
+    """The text of the project's configuration."""
     path = project / CONFIG_NAME
     if not path.is_file():
         raise ConfigError(
             f"There is no {CONFIG_NAME} in {project.resolve()}. Name the project's folder with "
             "--project, draft one with `catchbook init FILE`, or try `catchbook demo`."
         )
-    text = _decode(path.read_bytes())
+    return _decode(path.read_bytes())
+
+
+def parse_config(text: str) -> Config:
+    """The whole configuration."""
     try:
-        return Config.model_validate(tomllib.loads(text))
+        return validated(Config, tomllib.loads(text), [], text)
     except tomllib.TOMLDecodeError as error:
         hint = " Write paths with / or in 'single quotes'." if "\\" in text else ""
         raise ConfigError(f"{CONFIG_NAME} is not valid TOML: {error}.{hint}") from error
+
+
+def validated(model: type[Model], given: object, place: list[str], text: str) -> Model:
+    """The table whose keys are `place`, as `model`."""
+    try:
+        return model.model_validate(given)
     except ValidationError as error:
-        raise ConfigError("\n".join(_describe(fault, text) for fault in error.errors())) from error
+        faults = [_describe(fault, model, place, text) for fault in error.errors()]
+        raise ConfigError("\n".join(dict.fromkeys(faults))) from error
+
+
+def config_error(keys: list[str], problem: str, text: str) -> ConfigError:
+    """An error that names a key and its line."""
+    return ConfigError(f"{CONFIG_NAME}{_line_of(keys, text)}: {'.'.join(keys)}: {problem}")
 
 
 def _decode(data: bytes) -> str:
@@ -43,11 +60,20 @@ def _decode(data: bytes) -> str:
         raise ConfigError(f"{CONFIG_NAME}, line {line}: not UTF-8. Save it as UTF-8.") from error
 
 
-def _describe(fault: ErrorDetails, text: str) -> str:
-    keys = [str(key) for key in fault["loc"] if not isinstance(key, int)]
+def _describe(fault: ErrorDetails, model: type[BaseModel], place: list[str], text: str) -> str:
+    # The location also names the member of a union that was tried, which is no key.
+    keys = [key for key in fault["loc"] if isinstance(key, str)]
+    written = set(re.findall(r"[\w-]+", text))
+    keys = [
+        k
+        for k in keys
+        if k in written
+        or k in re.findall(r'"(.*?)"', text)
+        or (k == keys[-1] and fault["type"] == "missing")
+    ]
     problem = fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
     if fault["type"] == "extra_forbidden":
-        problem = f'There is no key "{keys[-1]}". {suggest(keys[-1], _keys_of(keys[:-1]))}'
+        problem = f'There is no key "{keys[-1]}". {suggest(keys[-1], _keys_of(model, keys[:-1]))}'
     elif fault["type"] == "missing":
         problem = "This key is needed."
     elif fault["type"] == "literal_error":
@@ -57,25 +83,25 @@ def _describe(fault: ErrorDetails, text: str) -> str:
         problem = f"{fault['input']!r} cannot stand here: this key takes a table of keys."
     elif inner := re.match(r"(\w*columns)\.(.+?): (.*)", problem):
         keys, problem = [*keys, inner[1], inner[2]], inner[3]
-    return f"{CONFIG_NAME}{_line_of(keys, text)}: {'.'.join(keys)}: {problem}"
+    return str(config_error([*place, *keys], problem, text))
 
 
-def _keys_of(path: list[str]) -> list[str]:
+def _keys_of(model: type[BaseModel], path: list[str]) -> list[str]:
     """The keys that the table at `path` accepts."""
-    model: type[BaseModel] = Config
     keys = iter(path)
-    for key in keys:
+    for key in (key for key in keys if key in model.model_fields):
         annotation = model.model_fields[key].annotation
         if getattr(annotation, "__origin__", None) is dict:
             next(keys, None)  # a name that the user chose
-        model = _models_in(annotation)[0]
+        model = models_in(annotation)[0]
     return list(model.model_fields)
 
 
-def _models_in(annotation: Any) -> list[type[BaseModel]]:
+def models_in(annotation: Any) -> list[type[BaseModel]]:
+    """The tables that a key of this type may hold."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return [annotation]
-    return [model for part in get_args(annotation) for model in _models_in(part)]
+    return [model for part in get_args(annotation) for model in models_in(part)]
 
 
 def _line_of(keys: list[str], text: str) -> str:

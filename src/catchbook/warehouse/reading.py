@@ -3,12 +3,16 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.errors import CatchbookError, ConfigError, nearest
 from catchbook.steps import Steps
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _STEPS = Steps(__package__)
 
@@ -35,6 +39,18 @@ def checked(db: DuckDBPyConnection, text: str) -> str:
             "To change a value, use an override."
         )
     return text
+
+
+def as_frame(result: duckdb.DuckDBPyRelation) -> "pd.DataFrame":
+    """Through Arrow, which is several times faster. DuckDB's sum of integers is a wide decimal."""
+    import pyarrow as pa
+
+    table = result.to_arrow_table()
+    for index, column in enumerate(table.schema):
+        if pa.types.is_decimal(column.type):
+            plain = pa.float64() if column.type.scale else pa.int64()
+            table = table.set_column(index, column.name, table[index].cast(pa.string()).cast(plain))
+    return table.to_pandas(date_as_object=False)
 
 
 def find_event(db: DuckDBPyConnection, name: str) -> tuple[str, str]:

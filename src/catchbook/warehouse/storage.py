@@ -52,6 +52,16 @@ _HISTORY = {
     "totals": (
         "source varchar, fishing_year integer, species varchar, measure varchar, value double"
     ),
+    "assessments": (
+        "assessment varchar, method varchar, reason varchar, verdict varchar, notes varchar, "
+        "warnings varchar, charts varchar, draws blob, basis varchar, inputs varchar, "
+        "derived_from varchar"
+    ),
+    "estimates": (
+        "assessment varchar, quantity varchar, scenario varchar, species varchar, region varchar, "
+        "fishing_year integer, age double, level varchar, "
+        "estimate double, se double, lower double, upper double"
+    ),
     "changes": (
         "run_id bigint, source varchar, fishing_year integer, species varchar, measure varchar, "
         "old_value double, new_value double, is_revision boolean"

@@ -1,0 +1,159 @@
+"""What a method is given, and what it gives back."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from catchbook.assess.errors import EstimationError
+from catchbook.ingest.archive import sha256_of
+from catchbook.ingest.reference import read_table
+from catchbook.schemas.errors import ConfigError
+from catchbook.schemas.fields import field as column
+from catchbook.schemas.fields import table
+from catchbook.schemas.settings import Section
+from catchbook.warehouse.reading import as_frame
+
+ESTIMATE_LABELS = ("quantity", "scenario", "species", "region", "fishing_year", "age", "level")
+ESTIMATE_VALUES = ("estimate", "se", "lower", "upper")
+
+
+class Method(Section):
+    """The keys that every assessment has."""
+
+    method: str = Field(description="The method.")
+    seed: int = Field(1, ge=0, description="The seed of its random draws.")
+
+    def needs(self) -> list[str]:
+        """The other assessments whose results this one reads."""
+        return []
+
+
+@dataclass(frozen=True)
+class Series:
+    """One line, set of points or set of bars. `lower` and `upper` give a band or whiskers."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    lower: ArrayLike | None = None
+    upper: ArrayLike | None = None
+    style: Literal["line", "dashed", "points", "bars"] = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A plot for the report. Axis labels carry their units. Series with one label share a colour."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    # Labelled reference lines.
+    x_marks: dict[str, float] = field(default_factory=dict)
+    y_marks: dict[str, float] = field(default_factory=dict)
+    log_y: bool = False
+
+
+@dataclass
+class Result:
+    """An assessment's output. `draws` lets a later assessment carry its uncertainty on."""
+
+    parts: list[pd.DataFrame] = field(default_factory=list)
+    draws: dict[str, np.ndarray] = field(default_factory=dict)
+    # The conclusion in plain words, which a run prints.
+    verdict: str = ""
+    # What was done and left out, and what the reader should be wary of.
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+    def add(self, quantity: str, estimate: Any, **others: Any) -> None:
+        """Adds rows to `estimates`. The arguments are its columns, and broadcast together."""
+        given = {"quantity": quantity, "estimate": estimate, **others}
+        if unknown := set(given) - {*ESTIMATE_LABELS, *ESTIMATE_VALUES}:
+            raise TypeError(f"estimates has no column {unknown}")
+        arrays = np.broadcast_arrays(*(np.asarray(value, dtype=object) for value in given.values()))
+        self.parts.append(pd.DataFrame(dict(zip(given, map(np.ravel, arrays), strict=True))))
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """All the rows, with null for what does not apply."""
+        rows = pd.concat([pd.DataFrame(columns=[*ESTIMATE_LABELS, *ESTIMATE_VALUES]), *self.parts])
+        types = dict.fromkeys(ESTIMATE_LABELS, "string") | {
+            "fishing_year": "Int64",
+            "age": "float64",
+        }
+        return rows.astype(types | dict.fromkeys(ESTIMATE_VALUES, "float64")).reset_index(drop=True)
+
+
+class Context:
+    """A method's only way to its inputs. It notes each, so that unchanged work is not redone."""
+
+    def __init__(
+        self,
+        db: DuckDBPyConnection,
+        folder: Path,
+        scratch: Path,
+        year_start_month: int,
+        upstream: dict[str, Result],
+        seed: int,
+    ) -> None:
+        self._db, self._folder, self._scratch, self._upstream = db, folder, scratch, upstream
+        self.year_start_month = year_start_month
+        self.rng = np.random.default_rng(seed)
+        # How to fetch each input again, and the hash of what it gave.
+        self.inputs: dict[str, str] = {}
+
+    def query(self, sql: str, **parameters: Any) -> pd.DataFrame:
+        """A query on the views, with `$name` parameters.
+
+        Order the rows fully and add with `exact_sum`, so that equal data gives an equal frame.
+        """
+        frame = as_frame(self._db.sql(sql, params=parameters or None))
+        hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+        self.inputs[json.dumps(["query", sql, parameters])] = hashlib.sha256(hashes).hexdigest()
+        return frame
+
+    def table(
+        self, name: str, needed: dict[str, str], optional: dict[str, str] | None = None
+    ) -> pd.DataFrame:
+        """A CSV or Excel file of the project. Each column is read as text, number, year or yes_no."""
+        if not (path := self._folder / name).is_file():
+            raise EstimationError("missing_file", f"There is no file {name}. Mend the path.")
+        self.inputs[json.dumps(["file", name, {}])] = sha256_of(path)
+        columns = {
+            n: column(reads, "", blank=n not in needed)
+            for n, reads in (needed | (optional or {})).items()
+        }
+        schema = table("table", "", columns, needs=list(needed))
+        try:
+            rows = read_table(path, name, schema, self._scratch)
+        except ConfigError as fault:
+            raise EstimationError("bad_file", str(fault)) from fault
+        return pd.DataFrame(rows, columns=[*columns, "line"]).astype(
+            {n: str(c.dtype) for n, c in columns.items()}
+        )
+
+    def result_of(self, name: str) -> Result:
+        """The estimates and draws of an assessment that `needs` names."""
+        return self._upstream[name]
+
+    def still_gives(self, inputs: dict[str, str]) -> bool:
+        """Whether each input that an earlier run noted is as it was."""
+        for key, digest in inputs.items():
+            kind, text, parameters = json.loads(key)
+            if kind == "query":
+                self.query(text, **parameters)
+            elif (self._folder / text).is_file():
+                self.inputs[key] = sha256_of(self._folder / text)
+            if self.inputs.get(key) != digest:
+                return False
+        return True

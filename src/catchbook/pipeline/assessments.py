@@ -1,0 +1,136 @@
+"""Runs the assessments in order of need. One that fails leaves no estimate, and stops no other."""
+
+import io
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection, OperationalError
+
+from catchbook.assess.errors import EstimationError
+from catchbook.methods import method_module
+from catchbook.methods._base import ESTIMATE_VALUES, Context, Method, Result
+from catchbook.pipeline.derive import code_hash
+from catchbook.pipeline.progress import Progress
+from catchbook.pipeline.project import Project
+from catchbook.schemas.config import fingerprint
+from catchbook.steps import fetch, put_table
+from catchbook.warehouse.reading import as_frame
+from catchbook.warehouse.storage import get_meta
+
+
+def run_assessments(
+    db: DuckDBPyConnection, project: Project, scratch: Path, progress: Progress, full: bool
+) -> None:
+    """Brings `store.assessments` and `store.estimates` up to date."""
+    earlier = {
+        row["assessment"]: row
+        for row in fetch(db, "select * exclude (draws) from store.assessments")
+    }
+    for name in set(earlier) - set(project.assessments):
+        _forget(db, name)
+    if project.assessments:
+        progress.stage("Assessing", len(project.assessments))
+    data, start_month = get_meta(db, "derived_from"), project.config.fishery.year_start_month
+    # For each assessment that succeeded, a hash of all that went into it.
+    made_from: dict[str, str] = {}
+    for name, settings in project.assessments.items():
+        progress.advance(name, steps=0)
+        needs = [made_from.get(need) for need in settings.needs()]
+        basis = fingerprint(code_hash(), settings.model_dump_json(), start_month, needs)
+        upstream: dict[str, Result] = {}
+        context = Context(db, project.folder, scratch, start_month, upstream, settings.seed)
+        row = earlier.get(name)
+        if full or not row or row["basis"] != basis or not _is_current(row, context, data):
+            context.inputs.clear()
+            upstream |= {need: _stored(db, need) for need in settings.needs() if need in made_from}
+            row = _store(db, name, settings, _attempt(settings, context, made_from), basis, context)
+        db.execute(
+            "update store.assessments set derived_from = ? where assessment = ?", [data, name]
+        )
+        if row["reason"] is None:
+            made_from[name] = fingerprint(basis, row["inputs"])
+        progress.advance(name)
+
+
+def _is_current(row: dict[str, Any], context: Context, data: str | None) -> bool:
+    inputs = json.loads(row["inputs"])
+    if row["derived_from"] == data:
+        inputs = {key: digest for key, digest in inputs.items() if json.loads(key)[0] != "query"}
+    return row["reason"] is None and context.still_gives(inputs)
+
+
+def _attempt(
+    settings: Method, context: Context, succeeded: dict[str, str]
+) -> Result | EstimationError:
+    for need in settings.needs():
+        if need not in succeeded:
+            return EstimationError("input_failed", f"It needs {need}, which failed.")
+    try:
+        result: Result = method_module(settings.method).run(settings, context)
+        rows = result.estimates
+    except EstimationError as error:
+        return error
+    except (OSError, OperationalError):
+        raise
+    except (
+        Exception
+    ) as error:  # One assessment must not keep the night's data from being published.
+        return EstimationError("unexpected_error", f"{type(error).__name__}: {error}")
+    is_bad = rows["estimate"].isna() | np.isinf(rows[list(ESTIMATE_VALUES)]).any(axis=1)
+    if is_bad.any():
+        return EstimationError(
+            "not_finite", f"{rows['quantity'][is_bad].iloc[0]} is not a finite number."
+        )
+    return result
+
+
+def _forget(db: DuckDBPyConnection, name: str) -> None:
+    for table in ("assessments", "estimates"):
+        db.execute(f"delete from store.{table} where assessment = ?", [name])
+
+
+def _store(
+    db: DuckDBPyConnection,
+    name: str,
+    settings: Method,
+    outcome: Result | EstimationError,
+    basis: str,
+    context: Context,
+) -> dict[str, Any]:
+    _forget(db, name)
+    result = outcome if isinstance(outcome, Result) else Result(verdict=outcome.message)
+    np.savez(draws := io.BytesIO(), allow_pickle=False, **result.draws)
+    row = {
+        "assessment": name,
+        "method": settings.method,
+        "reason": None if isinstance(outcome, Result) else outcome.reason,
+        "verdict": result.verdict,
+        "notes": "\n".join(result.notes),
+        "warnings": "\n".join(result.warnings),
+        "charts": json.dumps(
+            [asdict(c) for c in result.charts], default=lambda v: np.asarray(v).tolist()
+        ),
+        "draws": draws.getvalue(),
+        "basis": basis,
+        "inputs": json.dumps(context.inputs),
+    }
+    db.execute(
+        f"insert into store.assessments ({', '.join(row)}) values ({', '.join('?' * len(row))})",
+        list(row.values()),
+    )
+    put_table(db, "new_estimates", pa.Table.from_pandas(result.estimates, preserve_index=False))
+    db.execute(
+        "insert into store.estimates by name select ? as assessment, * from new_estimates", [name]
+    )
+    return row
+
+
+def _stored(db: DuckDBPyConnection, name: str) -> Result:
+    query = "select * exclude (assessment) from store.estimates where assessment = ? order by rowid"
+    (row,) = fetch(db, "select draws from store.assessments where assessment = ?", [name])
+    with np.load(io.BytesIO(row["draws"])) as draws:
+        return Result([as_frame(db.sql(query, params=[name]))], dict(draws))
