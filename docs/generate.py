@@ -7,6 +7,7 @@ from catchbook.ingest.presets import PRESETS
 from catchbook.methods import method_module, method_names
 from catchbook.pipeline.project import all_checks
 from catchbook.schemas import config, reference, settings, units
+from catchbook.schemas.apportion import Apportion, Condition
 from catchbook.schemas.config_file import models_in
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
@@ -88,12 +89,24 @@ def configuration():
             yield table(
                 ["key", "value"], [(f"`{key}`", toml(value)) for key, value in values.items()]
             )
+    yield from (
+        "## `[[apportion]]`",
+        keys(Apportion),
+        "Each of `expected` and `exempting` takes:",
+        keys(Condition),
+    )
     yield from ("## `[checks]`", keys(settings.Checks))
     yield "## Kinds and their fields"
     for kind in KINDS.values():
         yield from fields(kind)
     yield "## Reference tables"
-    for schema in (reference.SPECIES, reference.AREAS, reference.OVERRIDES):
+    for schema in (
+        reference.SPECIES,
+        reference.AREAS,
+        reference.OVERRIDES,
+        reference.CONVERSIONS,
+        reference.LINKS,
+    ):
         yield from fields(schema)
     yield "## Presets"
     yield table(

@@ -31,3 +31,28 @@ coalesce(is_position(lat, lon), true) and (
 -- One factor of an effort total. A field that does not apply counts as 1.
 create or replace temp macro effort_term(x, applies) as
 case when x > 0 then x when not applies then 1 when x = 0 then 0 end;
+
+create or replace temp macro great_circle_km(lat1, lon1, lat2, lon2) as
+2 * 6371.0088 * asin(least(1, sqrt(
+    pow(sin(radians(lat2 - lat1) / 2), 2)
+    + cos(radians(lat1)) * cos(radians(lat2)) * pow(sin(radians(lon2 - lon1) / 2), 2)
+)));
+
+-- Names a set of share donors. It is null when a record lacks what the set goes by.
+create or replace temp macro donor_cell(donor, pool, area, region, y, m) as
+donor || chr(31) || pool || chr(31) || case donor
+    when 'place' then concat_ws(chr(31), coalesce(area, ''), coalesce(region, ''), y, m)
+    when 'area_month' then area || chr(31) || y || '-' || m
+    when 'area_year' then area || chr(31) || y
+    when 'region_month' then coalesce(region, '') || chr(31) || y || '-' || m
+    when 'region_year' then coalesce(region, '') || chr(31) || y
+    when 'region' then coalesce(region, '')
+    when 'year' then cast(y as varchar)
+    else ''
+end;
+
+-- The standard deviation of a new value about the mean of n others, as a share of that mean.
+create or replace temp macro prediction_cv(total, squares, n) as
+case when n > 1 then sqrt(
+    greatest(0, cast(squares as double) * n / pow(cast(total as double), 2) - 1) * (n + 1) / (n - 1)
+) end;

@@ -40,10 +40,14 @@ class Steps:
         for name in names:
             db.execute(f"create or replace temp table {name} as {self.text(name)}")
 
-    def views(self, db: DuckDBPyConnection, *names: str) -> None:
+    def views(self, db: DuckDBPyConnection, *names: str, name: str | None = None) -> None:
         """Defines each step as a temporary view, for results too large to be worth holding."""
-        for name in names:
-            db.execute(f"create or replace temp view {name} as {self.text(name)}")
+        for step in names:
+            db.execute(f"create or replace temp view {name or step} as {self.text(step)}")
+
+    def append(self, db: DuckDBPyConnection, table: str, name: str) -> None:
+        """Adds a step's rows to a table."""
+        db.execute(f"insert into {table} select * from (\n{self.text(name)}\n) as added")
 
 
 def put_table(db: DuckDBPyConnection, name: str, rows: "pa.Table") -> None:

@@ -4,11 +4,17 @@ from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 
+from catchbook.examples.qld_records import write_qld_shark
 from catchbook.examples.records import write_wa_shark
 from catchbook.schemas.errors import ConfigError, suggest
 from catchbook.warehouse.connection import published
 
-EXAMPLES: dict[str, Callable[[Path], None]] = {"wa_shark": write_wa_shark}
+# What writes each example's simulated records.
+EXAMPLES: dict[str, Callable[[Path], None] | None] = {
+    "wa_shark": write_wa_shark,
+    "qld_shark": write_qld_shark,
+    "nsw_dogshark": None,
+}
 
 
 def write_example(name: str, folder: Path) -> None:
@@ -23,10 +29,13 @@ def write_example(name: str, folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise ConfigError(f"{folder} holds other files. Name a new or empty folder for the demo.")
     folder.mkdir(parents=True, exist_ok=True)
-    EXAMPLES[name](folder)
+    for item in template.iterdir():
+        if item.name != config.name:
+            (folder / item.name).write_bytes(item.read_bytes())
+    if write_records := EXAMPLES[name]:
+        write_records(folder)
     # The configuration goes last: it marks the example as complete.
-    for item in sorted(template.iterdir(), key=lambda item: item.name == config.name):
-        (folder / item.name).write_bytes(item.read_bytes())
+    config.write_bytes((template / config.name).read_bytes())
 
 
 def suggestions(folder: Path) -> list[str]:
@@ -36,4 +45,4 @@ def suggestions(folder: Path) -> list[str]:
             "select event_id from corrections where donor = 'vessel_year' order by event_id limit 1"
         ).fetchall()
     explain = [f"explain {event_id}" for (event_id,) in corrected]
-    return [*explain, 'sql "select file, line, field, value, reason from rejects"']
+    return [*explain, 'sql "select * from estimates limit 20"']

@@ -97,6 +97,7 @@ class Converter:
             "yes_no": partial(_word, values.YES_NO),
             "number": partial(numbers.read_number, mark=mark, unit=unit, scale=self._scale),
             "degrees": partial(numbers.read_degrees, mark=mark),
+            "clock": dates.read_clock,
             "year": dates.read_year,
             "month": dates.read_month,
             "date": partial(

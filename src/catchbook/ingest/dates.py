@@ -66,6 +66,12 @@ def time_of_day(text: str) -> str | None:
     return str(timedelta(seconds=seconds)).zfill(8) if seconds else None
 
 
+def read_clock(text: str) -> str | None:
+    """A time of day in one spelling. Text that is no time still tells shots apart, so it stays."""
+    spelt = " " + re.sub(r"^(\d{1,2})[.h]?(\d\d)$", r"\1:\2", text)
+    return (time_of_day(spelt) or "00:00:00") if _TIME.search(spelt) else text
+
+
 def has_day(pattern: str) -> bool:
     """Whether a `format` gives the day, and not just the month."""
     sample = datetime(2005, 11, 23)

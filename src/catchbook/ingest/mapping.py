@@ -35,6 +35,7 @@ class Mapping:
     # In a wide file: the field whose values run across the columns, and each value's catch.
     across: str | None = None
     catches: dict[str, Binding] = field(default_factory=dict)
+    unread: list[str] = field(default_factory=list)
     absent_preset_columns: list[str] = field(default_factory=list)
 
     @property
@@ -110,10 +111,10 @@ def map_columns(
         if index is not None and index not in _used(mapping):
             mapping.bindings[name] = Binding(name, (index,), Column())
 
-    spare = [name for i, name in enumerate(names) if name and i not in _used(mapping)]
+    mapping.unread = [name for i, name in enumerate(names) if name and i not in _used(mapping)]
     for name in unmapped:
         if name in preset and name not in mapping.bindings:
-            if nearest(preset[name].column[0], spare, cutoff=0.8):
+            if nearest(preset[name].column[0], mapping.unread, cutoff=0.8):
                 raise header.refusal(preset[name].column[0], name)
             mapping.absent_preset_columns.append(preset[name].column[0])
     for choices in needed_choices(schema):

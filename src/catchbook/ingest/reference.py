@@ -1,5 +1,6 @@
-"""Reads the species, area and override tables. They are small, and any fault in one is an error."""
+"""Reads the reference tables. They are small, and any fault in one is an error."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +85,37 @@ def aliases_in(rows: Rows, field: str, name: str) -> Rows:
             named.setdefault(row["name"].upper(), []).append(row)
     owners = {spelling: found[0] for spelling, found in named.items() if len(found) == 1} | owners
     return [{"field": field, "spelling": s, "code": row[field]} for s, row in owners.items()]
+
+
+def conversions_in(rows: Rows, code_of: dict[str, str], name: str) -> Rows:
+    """The factors, with species and form in capitals for matching."""
+    factors: dict[tuple[str | None, str], dict[str, Any]] = {}
+    for row in rows:
+        species = row["species"] and code_of.get(row["species"].upper(), row["species"]).upper()
+        first = factors.setdefault((species, row["form"].upper()), row)
+        if first is not row:
+            raise _fault(
+                name,
+                row,
+                "form",
+                f"Line {first['line']} has the same species and form. Remove one.",
+            )
+    return [row | {"species": species, "form": form} for (species, form), row in factors.items()]
+
+
+def links_in(rows: Rows, name: str) -> Rows:
+    """The links, once it is known that no species has two at one latitude."""
+
+    def band(row: dict[str, Any]) -> tuple[float, float]:
+        south, north = row["min_latitude"], row["max_latitude"]
+        return -90 if south is None else south, 91 if north is None else north
+
+    for before, row in pairwise(sorted(rows, key=lambda row: (row["species"].upper(), band(row)))):
+        if before["species"].upper() == row["species"].upper() and band(row)[0] < band(before)[1]:
+            raise _fault(
+                name, row, "species", f"Line {before['line']} links it too. Part them by latitude."
+            )
+    return rows
 
 
 def overrides_in(rows: Rows, logbooks: list[str], name: str) -> Rows:

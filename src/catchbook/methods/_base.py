@@ -74,6 +74,8 @@ class Result:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    # A catch history's rows of `catch_derivations`.
+    derivations: pd.DataFrame | None = None
 
     def add(self, quantity: str, estimate: Any, **others: Any) -> None:
         """Adds rows to `estimates`. The arguments are its columns, and broadcast together."""

@@ -53,6 +53,8 @@ def run_assessments(
         )
         if row["reason"] is None:
             made_from[name] = fingerprint(basis, row["inputs"])
+        if settings.method == "catch_history":  # It changes the view catch_series.
+            data = fingerprint(data, made_from.get(name))
         progress.advance(name)
 
 
@@ -89,7 +91,7 @@ def _attempt(
 
 
 def _forget(db: DuckDBPyConnection, name: str) -> None:
-    for table in ("assessments", "estimates"):
+    for table in ("assessments", "estimates", "derivations"):
         db.execute(f"delete from store.{table} where assessment = ?", [name])
 
 
@@ -122,10 +124,12 @@ def _store(
         f"insert into store.assessments ({', '.join(row)}) values ({', '.join('?' * len(row))})",
         list(row.values()),
     )
-    put_table(db, "new_estimates", pa.Table.from_pandas(result.estimates, preserve_index=False))
-    db.execute(
-        "insert into store.estimates by name select ? as assessment, * from new_estimates", [name]
-    )
+    for table, rows in (("estimates", result.estimates), ("derivations", result.derivations)):
+        if rows is not None:
+            put_table(db, "new_rows", pa.Table.from_pandas(rows, preserve_index=False))
+            db.execute(
+                f"insert into store.{table} by name select ? as assessment, * from new_rows", [name]
+            )
     return row
 
 

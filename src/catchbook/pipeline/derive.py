@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchbook.pipeline.inputs import References, put_loaded_files, put_settings
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import CHECK_FOLDERS, Project
-from catchbook.reconstruction.effort import correct_effort
+from catchbook.reconstruction.correct import correct
 from catchbook.schemas.config import fingerprint
 from catchbook.schemas.errors import CatchbookError
 from catchbook.steps import define_macros, fetch, put_table
@@ -45,16 +45,11 @@ def derive(
     basis = fingerprint(rules, fetch(db, "from loaded_files order by file_id"))
     if basis == get_meta(db, "derived_from") and not _a_future_date_may_have_come(db):
         return
-    progress.stage("Building events", 2)
-    for name, rows in references.tables.items():
-        put_table(db, name, rows)
-    unify_spellings(db, STORED)
-    classify_codes(db, project.config.rules)
-    progress.advance()
-    build_valid(db)
+    progress.stage("Building events")
+    validate(db, project, references)
     _prove_counts(db)
-    progress.stage("Correcting effort")
-    correct_effort(db)
+    progress.stage("Correcting")
+    correct(db, project.config, references.links)
     _raise_flags(db, project.config.checks.skip, progress)
     progress.stage("Writing")
     core.keep_results(db)
@@ -66,6 +61,15 @@ def derive(
         ):
             db.execute(f"drop {kind} temp.{row['name']}")
     set_meta(db, "derived_from", basis)
+
+
+def validate(db: DuckDBPyConnection, project: Project, references: References) -> None:
+    """From the store to the valid layer. Needs `settings` and `loaded_files`."""
+    for name, rows in references.tables.items():
+        put_table(db, name, rows)
+    unify_spellings(db, STORED)
+    classify_codes(db, project.config.rules)
+    build_valid(db)
 
 
 def _a_future_date_may_have_come(db: DuckDBPyConnection) -> bool:

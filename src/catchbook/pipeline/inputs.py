@@ -14,7 +14,7 @@ from catchbook.pipeline.project import Project
 from catchbook.schemas.config_file import CONFIG_NAME
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.kinds import EFFORT
-from catchbook.schemas.reference import AREAS, OVERRIDES, SPECIES
+from catchbook.schemas.reference import AREAS, CONVERSIONS, LINKS, OVERRIDES, SPECIES
 from catchbook.steps import put_table
 from catchbook.warehouse.loading import is_row_per_event
 
@@ -28,10 +28,11 @@ class References:
 
     tables: dict[str, pa.Table]
     hashes: dict[str, str]
+    links: dict[str, reference.Rows]
 
 
 def read_references(project: Project, scratch: Path) -> References:
-    """Reads and checks the species, area and override files."""
+    """Reads and checks every reference file."""
     config, hashes = project.config, {}
 
     def read(key: str, name: str | None, schema: pandera.DataFrameSchema) -> reference.Rows:
@@ -54,13 +55,37 @@ def read_references(project: Project, scratch: Path) -> References:
         [name for name, source in config.sources.items() if source.kind == "logbook"],
         str(config.rules.overrides),
     )
+    code_of = {row["spelling"]: row["code"] for row in aliases if row["field"] == "species"}
+    species = [
+        row
+        | {"species_group": code_of.get((row["species_group"] or "").upper(), row["species_group"])}
+        for row in species
+    ]
+    factors = read("reference.conversions", config.reference.conversions, CONVERSIONS)
+    factors = reference.conversions_in(factors, code_of, str(config.reference.conversions))
+    files = {rule.links for rule in config.apportion if rule.links}
+    links = {
+        name: reference.links_in(read("apportion.links", name, LINKS), name)
+        for name in sorted(files)
+    }
+    groups = {(row["species"], row["species_group"]) for row in species if row["species_group"]}
+    groups |= {
+        (code, rule.group) for rule in config.apportion for code in (*rule.species, *rule.shares)
+    }
     tables = {
+        "conversions": pa.Table.from_pylist(factors, reference.columns_of(CONVERSIONS)),
+        "species_groups": pa.table(
+            {
+                name: pa.array([pair[i] for pair in sorted(groups)], pa.string())
+                for i, name in enumerate(("species", "species_group"))
+            }
+        ),
         "species_table": pa.Table.from_pylist(species, reference.columns_of(SPECIES)),
         "area_table": pa.Table.from_pylist(areas, reference.columns_of(AREAS)),
         "aliases": pa.Table.from_pylist(aliases, _ALIAS_COLUMNS),
         "overrides": pa.Table.from_pylist(overrides, reference.OVERRIDE_COLUMNS),
     }
-    return References(tables, hashes)
+    return References(tables, hashes, links)
 
 
 def put_settings(db: DuckDBPyConnection, project: Project) -> None:

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 from catchbook.ingest.archive import sha256_of
 from catchbook.ingest.inbox import find_files, label
 from catchbook.ingest.records import Records
+from catchbook.ingest.table import header_key
 from catchbook.ingest.values import Unsettled
 from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.progress import Progress
@@ -28,9 +29,8 @@ from catchbook.warehouse.storage import forget_files
 def arrivals(project: Project, scratch: Path, progress: Progress, full: bool) -> list[Entry]:
     """Archives every file that a source's patterns match. Each is offered as a loaded entry."""
     config = project.config
-    tables = (config.reference.species, config.reference.areas, config.rules.overrides)
     own = {CONFIG_NAME, WAREHOUSE_NAME, WAITING_NAME}
-    own |= {label(Path(table), project.folder) for table in tables if table}
+    own |= {label(Path(table), project.folder) for table in config.reference_files}
     found = [
         (name, file, path)
         for name, source in config.sources.items()
@@ -189,7 +189,8 @@ class Intake:
                 "reading": self._project.reading(entry.source),
                 "rows_read": rows_read,
                 "records_per_row": len(records.mapping.catches) or 1,
-                "fields": " ".join(records.mapping.fields),
+                "fields": " ".join(name for name in records.mapping.fields if name != "start_time"),
+                "unread": "\n".join(map(header_key, records.mapping.unread)),
             }
         )
         self._notes += [

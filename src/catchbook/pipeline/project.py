@@ -70,8 +70,14 @@ def _assessments(config: Config, text: str) -> dict[str, Method]:
             problem = f'There is no assessment "{need}". {suggest(need, config.assess)}'
             raise config_error(["assess", name], problem, text)
     try:
-        order = TopologicalSorter({name: method.needs() for name, method in found.items()})
-        return {name: found[name] for name in order.static_order()}
+        order = list(
+            TopologicalSorter({n: method.needs() for n, method in found.items()}).static_order()
+        )
     except CycleError as cycle:
         problem = f"These assessments need each other: {', '.join(cycle.args[1][1:])}."
         raise config_error(["assess", cycle.args[1][0]], problem, text) from cycle
+    # Catch histories, and what they need, go first: any other method may read `catch_series`.
+    early = {name for name in order if found[name].method == "catch_history"}
+    for name in reversed(order):
+        early |= set(found[name].needs()) if name in early else set()
+    return {name: found[name] for name in sorted(order, key=lambda name: name not in early)}

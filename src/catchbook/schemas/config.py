@@ -7,9 +7,10 @@ from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
 import pandera.pandas as pa
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from catchbook.schemas import units
+from catchbook.schemas.apportion import Apportion
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
@@ -179,6 +180,7 @@ class Reference(Section):
 
     species: str | None = Field(None, description="The file of species.")
     areas: str | None = Field(None, description="The file of areas.")
+    conversions: str | None = Field(None, description="The file of factors to whole weight.")
 
 
 class Config(Section):
@@ -189,6 +191,7 @@ class Config(Section):
     reference: Reference = Reference()
     rules: Rules = Rules()
     checks: Checks = Checks()
+    apportion: list[Apportion] = Field(default_factory=list)
     # Each method checks its own keys.
     assess: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
@@ -199,6 +202,24 @@ class Config(Section):
             if not name.strip() or ":" in name:
                 raise ValueError(f'"{name}" cannot name a source: it is blank or has a colon.')
         return sources
+
+    @field_validator("apportion")
+    @classmethod
+    def _sources_exist(cls, rules: list[Apportion], info: ValidationInfo) -> list[Apportion]:
+        for rule in rules if "sources" in info.data else []:
+            for kind, named in (("logbook", rule.sources), (rule.method, rule.donor_sources)):
+                of_kind = [name for name, s in info.data["sources"].items() if s.kind == kind]
+                for name in set(named) - set(of_kind):
+                    raise ValueError(
+                        f'There is no {kind} source "{name}". {suggest(name, of_kind)}'
+                    )
+        return rules
+
+    @property
+    def reference_files(self) -> list[str]:
+        """The data manager's own tables."""
+        names = [*self.reference.model_dump().values(), self.rules.overrides]
+        return [name for name in (*names, *(rule.links for rule in self.apportion)) if name]
 
 
 def fingerprint(*parts: object) -> str:

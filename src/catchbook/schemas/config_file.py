@@ -63,14 +63,8 @@ def _decode(data: bytes) -> str:
 def _describe(fault: ErrorDetails, model: type[BaseModel], place: list[str], text: str) -> str:
     # The location also names the member of a union that was tried, which is no key.
     keys = [key for key in fault["loc"] if isinstance(key, str)]
-    written = set(re.findall(r"[\w-]+", text))
-    keys = [
-        k
-        for k in keys
-        if k in written
-        or k in re.findall(r'"(.*?)"', text)
-        or (k == keys[-1] and fault["type"] == "missing")
-    ]
+    written = {*re.findall(r"[\w-]+", text), *re.findall(r'"(.*?)"', text)}
+    keys = [k for k in keys if k in written or (k == keys[-1] and fault["type"] == "missing")]
     problem = fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
     if fault["type"] == "extra_forbidden":
         problem = f'There is no key "{keys[-1]}". {suggest(keys[-1], _keys_of(model, keys[:-1]))}'

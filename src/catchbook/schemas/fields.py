@@ -11,6 +11,7 @@ import pandera.pandas as pa
 _TYPES = {
     "text": ("string", "varchar"),
     "code": ("string", "varchar"),
+    "clock": ("string", "varchar"),
     "sex": ("string", "varchar"),
     "number": ("float64", "double"),
     "degrees": ("float64", "double"),

@@ -37,7 +37,7 @@ EFFORT = {
     "hooks": effort("Hooks a shot."),
 }
 _OPERATION = {
-    "start_time": field("text", "Time of day, which tells one day's shots apart."),
+    "start_time": field("clock", "Time of day, which tells one day's shots apart."),
     "area": _AREA,
     "region": _REGION,
     **_POSITION,
@@ -61,6 +61,8 @@ LOGBOOK = table(
         **_TIME,
         "end_date": field("date", "The last day of the trip."),
         **_OPERATION,
+        "end_latitude": field("degrees", "Where the tow ended, which the effort model uses."),
+        "end_longitude": field("degrees", "Where the tow ended."),
         "species": field("code", _SPECIES),
         "form": _FORM,
         **_CATCH,
@@ -89,6 +91,7 @@ OBSERVER = table(
     "What an observer recorded: a fish, or a species in a shot.",
     {
         "event": field("text", _EVENT),
+        "trip": field("text", "The trip, whose events a bootstrap resamples together."),
         "vessel": field("code", _VESSEL),
         **_TIME,
         **_OPERATION,
@@ -149,6 +152,7 @@ SURVEY = table(
         "event": field("text", _EVENT, blank=False),
         "survey": field("code", "The survey's name."),
         **_TIME,
+        "region": field("code", "The region, for apportioning by survey shares."),
         "stratum": field("code", "The stratum's code."),
         "stratum_area_km2": amount("The stratum's area in square kilometres.", "km2"),
         **_POSITION,

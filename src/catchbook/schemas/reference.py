@@ -1,4 +1,6 @@
-"""The small tables that a data manager keeps: species, areas and overrides."""
+"""The small tables that a data manager keeps: species, areas, overrides, conversions and links."""
+
+import pandera.pandas as pa
 
 from catchbook.schemas.fields import amount, field, table
 
@@ -21,6 +23,12 @@ SPECIES = table(
         **_BOX,
         "min_weight_kg": amount("The least that one fish plausibly weighs.", "kg"),
         "max_weight_kg": amount("The most that one fish plausibly weighs.", "kg"),
+        "mean_weight_kg": amount(
+            "The whole weight of one fish, for counts without a weight.", "kg"
+        ),
+        "weight_a": amount("a in: kg = a x cm ^ b."),
+        "weight_b": amount("b in the same."),
+        "length_type": field("text", "The kind of length that a and b are for."),
         "max_length_cm": amount("The greatest plausible length.", "cm"),
     },
     needs=["species"],
@@ -53,4 +61,27 @@ OVERRIDES = table(
         "reason": field("text", "Why.", blank=False),
     },
     needs=["event", "field", "value", "reason"],
+)
+
+CONVERSIONS = table(
+    "conversions",
+    "A factor from landed to whole weight.",
+    {
+        "species": field("code", "The species or group; blank for any."),
+        "form": field("code", "The form.", blank=False),
+        "factor": field("number", "Whole weight over landed weight.", pa.Check.ge(0), blank=False),
+    },
+    needs=["form", "factor"],
+)
+
+LINKS = table(
+    "links",
+    "A link from an observed species to the one that stands for it.",
+    {
+        "species": field("code", "The species observed.", blank=False),
+        "linked_to": field("code", "The species or group that takes its weight.", blank=False),
+        "min_latitude": field("degrees", "The link holds from this latitude northwards."),
+        "max_latitude": field("degrees", "The link holds south of this latitude."),
+    },
+    needs=["species", "linked_to"],
 )

@@ -55,8 +55,8 @@ class Rules(Section):
     profile: Literal["general", "wa_gillnet", "wa_inshore"] = Field(
         "general", description="The set of defaults for the keys below."
     )
-    imputation: Literal["hierarchy"] = Field(
-        "hierarchy", description="How an invalid value is replaced."
+    imputation: Literal["hierarchy", "model"] = Field(
+        "hierarchy", description="How an invalid value is replaced: `hierarchy` or `model`."
     )
     overrides: str | None = Field(None, description="The file of a data manager's decisions.")
     gillnet_gears: Codes = Field(
@@ -102,6 +102,15 @@ class Rules(Section):
     )
     shark_species: Codes = Field(
         [], description="The species in that catch rate. Empty means all but CAAB non-sharks."
+    )
+
+    whole_forms: Codes = Field(
+        ["whole*", "live*", "round*", "green*", "wh", "w"],
+        description="Forms that need no conversion.",
+    )
+    byproduct_forms: Codes = Field(
+        ["fin", "fins", "liver", "livers"],
+        description="Forms that add nothing beside their carcass.",
     )
 
     @model_validator(mode="before")

@@ -43,6 +43,10 @@ _EFFORT_TOTALS = {
     "reported_hours_fished": _number("hours_fished from the fields as reported."),
     "reported_km_gillnet_hours": _number("km_gillnet_hours from the fields as reported."),
 }
+_EFFORT_ERRORS = {
+    f"{name}_se": _number(f"The standard error of {name} that comes from imputed values.")
+    for name in ("hours_fished", "km_gillnet_hours")
+}
 _CATCH_TOTALS = {
     "reported_kg": _number("Catch in kilograms as reported; null is unknown, not zero."),
     "catch_kg": _number("Catch in kilograms after all corrections."),
@@ -75,6 +79,7 @@ _VIEWS = [
                 for n, c in kinds.EFFORT.items()
             },
             **_EFFORT_TOTALS,
+            **_EFFORT_ERRORS,
             "uplift_factor": _number("What catch and effort totals were multiplied by."),
             "is_corrected": field(
                 "yes_no", "Whether an effort field changed. Not for catch rates."
@@ -110,6 +115,14 @@ _VIEWS = [
             "events_without_hours": _count("Those whose hours_fished is unknown."),
             "outside_events": _count("Events outside the fishery, which no total includes."),
             **_EFFORT_TOTALS,
+            **_EFFORT_ERRORS,
+            **{
+                f"{name}_{end}": _number(
+                    f"The {end} end of the 95 % interval that this gives {name}."
+                )
+                for name in ("hours_fished", "km_gillnet_hours")
+                for end in ("lower", "upper")
+            },
         },
     ),
     table(
@@ -120,6 +133,9 @@ _VIEWS = [
             **_FISHING_YEAR,
             **_of(kinds.LOGBOOK, "region species"),
             **_CATCH_TOTALS,
+            "catch_se_kg": _number("The standard error of catch_kg that comes from apportioning."),
+            "catch_lower_kg": _number("The lower end of the 95 % interval that this gives."),
+            "catch_upper_kg": _number("The upper end."),
             "unknown_catches": _count("Events in which this species' weight is unknown."),
             "outside_kg": _number("Catch outside the fishery, which the totals leave out."),
         },
@@ -136,7 +152,8 @@ _VIEWS = [
             "rule": _text("The rule that made the change."),
             "donor": _text("Whose records gave the new value."),
             "donor_count": _count("How many events those were."),
-            "reason": _text("An override's reason, or the figure that a rule used."),
+            "reason": _text("Why, or the figure that the rule used."),
+            "step": _count("Puts an event's corrections in the order in which they were made."),
         },
     ),
     table(
@@ -216,7 +233,15 @@ _VIEWS = [
     table(
         "observations",
         str(kinds.OBSERVER.description),
-        {**_EVENT_ID, **_SOURCE, **kinds.OBSERVER.columns, **_FISHING_YEAR, **_ORIGIN},
+        {
+            **_EVENT_ID,
+            **_SOURCE,
+            **kinds.OBSERVER.columns,
+            "catch_kg": _number("Kilograms as reported, or else from length or count."),
+            "reported_kg": _CATCH_TOTALS["reported_kg"],
+            **_FISHING_YEAR,
+            **_ORIGIN,
+        },
     ),
     table(
         "tag_releases",
@@ -279,6 +304,33 @@ _VIEWS = [
             "se": _number("Its standard error."),
             "lower": _number("The lower end of its 95 % interval."),
             "upper": _number("The upper end."),
+        },
+    ),
+    table(
+        "catch_series",
+        "The catch of a species in a region and year, from catch histories and corrected logbooks.",
+        {
+            **_FISHING_YEAR,
+            **_of(kinds.LOGBOOK, "region species"),
+            "catch_kg": _number("Kilograms; for a history, midway between its scenarios."),
+            "low_kg": _number("With each history's low scenario."),
+            "high_kg": _number("With each history's high scenario."),
+            "origin": _text("The histories that it comes from, or logbooks."),
+        },
+    ),
+    table(
+        "catch_derivations",
+        "A step in the making of one year of a catch history.",
+        {
+            "assessment": _text("The history."),
+            "scenario": _text("low or high."),
+            **_FISHING_YEAR,
+            **_of(kinds.LOGBOOK, "region species"),
+            "step": _count("The order of the steps."),
+            "part": _text("The part of the history; null once the parts are added."),
+            "how": _text("What the step did."),
+            "catch_t": _number("Tonnes after it."),
+            "is_result": field("yes_no", "Whether this is the history's result."),
         },
     ),
     table(

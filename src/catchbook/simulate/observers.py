@@ -1,4 +1,4 @@
-"""Simulated observers, who see a few shots of a simulated fleet as they really were."""
+"""Simulated observers, who see a few days of a simulated fleet as they really were."""
 
 import numpy as np
 import pyarrow as pa
@@ -8,14 +8,14 @@ from catchbook.simulate.returns import vessel_codes
 
 
 def observe(rng: np.random.Generator, fleet: Fleet, coverage: float, from_year: int) -> pa.Table:
-    """Three shots of a share of the gillnet returns, a row a shot and species."""
+    """Three days of a share of the gillnet returns, a row a day and species."""
     truth = fleet.returns
     eligible = truth["in_fishery"] & (truth["method"] == "GN") & (truth["year"] >= from_year)
     chosen = np.flatnonzero(eligible & (rng.random(len(truth)) < coverage)).repeat(3)
     seen = truth.iloc[chosen]
     hours = (seen["hours_per_shot"].to_numpy() * rng.lognormal(0, 0.08, chosen.size)).round(1)
-    per_shot = fleet.catch_kg[chosen] / (seen["days"] * seen["shots_per_day"]).to_numpy()[:, None]
-    counts = rng.poisson(per_shot * rng.gamma(3, 1 / 3, per_shot.shape) / 6)
+    per_day = fleet.catch_kg[chosen] / seen["days"].to_numpy()[:, None]
+    counts = rng.poisson(per_day * rng.gamma(3, 1 / 3, per_day.shape) / 6)
     months = ((seen["year"] - 1970) * 12 + seen["month"] - 1).to_numpy().astype("datetime64[M]")
     day = rng.integers(0, 25, chosen.size // 3).repeat(3) + np.arange(chosen.size) % 3
     shots = pa.table(

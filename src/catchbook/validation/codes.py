@@ -11,6 +11,7 @@ from catchbook.schemas.settings import Rules
 from catchbook.steps import Steps, fetch, put_table
 
 _STEPS = Steps(__package__)
+_GEAR_SPELLINGS = {"gn": "gillnet", "gillnet": "gillnet", "ll": "longline", "longline": "longline"}
 _CAAB_SHARKS = range(5_000, 25_000)
 
 
@@ -57,21 +58,50 @@ def matches(patterns: list[str], *names: str | None) -> bool:
     )
 
 
+class Speller:
+    """Spells a code from the configuration as the warehouse does."""
+
+    def __init__(self, db: DuckDBPyConnection) -> None:
+        query = "select field, spelling, code from codes union all select * from aliases"
+        self._known = {
+            (f, spelling.upper()): code for f, spelling, code in db.execute(query).fetchall()
+        }
+        self._groups = db.execute(
+            "select species, species_group from species_table order by 1"
+        ).fetchall()
+
+    def __call__(self, field: str, spelling: str) -> str:
+        return str(self._known.get((field, spelling.upper()), spelling))
+
+    def codes(self, field: str) -> list[str]:
+        """Every code of a field."""
+        return sorted({code for (name, _), code in self._known.items() if name == field})
+
+    def members(self, group: str) -> list[str]:
+        """The species that the species table puts in a group."""
+        return [code for code, of in self._groups if of and self("species", of) == group]
+
+
 def _is_shark(code: str) -> bool:
     """True unless the code is a CAAB code, with or without its leading 37, of another family."""
     is_caab = code.isascii() and code.isdigit() and len(code) in (5, 6, 8)
     return not is_caab or int(code) % 37_000_000 in _CAAB_SHARKS
 
 
+def _gear_kind(gear: str) -> str:
+    """GN and gillnet are one gear. Drift and demersal gillnets, being named apart, are two."""
+    return _GEAR_SPELLINGS.get(gear.casefold().replace(" ", "").replace("-", ""), gear)
+
+
 def classify_codes(db: DuckDBPyConnection, rules: Rules) -> None:
-    """Makes `gear_classes`, `area_classes` and `species_classes`, one row a code."""
+    """Makes `gear_classes` and the like for form, area and species: one row a code."""
 
-    def codes_of(field: str) -> list[str]:
-        rows = db.execute(f"select distinct code from codes where field = '{field}'").fetchall()
-        return [code for (code,) in rows]
+    codes_of = Speller(db).codes
 
-    def put(field: str, codes: list[str], **classes: list[bool]) -> None:
-        columns = {name: pa.array(flags, pa.bool_()) for name, flags in classes.items()}
+    def put(field: str, codes: list[str], **classes: list[bool] | pa.Array) -> None:
+        columns = {
+            n: pa.array(v, pa.bool_()) if isinstance(v, list) else v for n, v in classes.items()
+        }
         put_table(
             db, f"{field}_classes", pa.table({field: pa.array(codes, pa.string()), **columns})
         )
@@ -80,10 +110,18 @@ def classify_codes(db: DuckDBPyConnection, rules: Rules) -> None:
     put(
         "gear",
         gears,
+        gear_kind=pa.array([_gear_kind(gear) for gear in gears], pa.string()),
         is_gillnet=[matches(rules.gillnet_gears, gear) for gear in gears],
         is_longline=[matches(rules.longline_gears, gear) for gear in gears],
         has_hooks=[matches(rules.longline_gears + rules.hook_gears, gear) for gear in gears],
         has_shots=[not matches(rules.shotless_gears, gear) for gear in gears],
+    )
+    forms = codes_of("form")
+    put(
+        "form",
+        forms,
+        is_whole=[matches(rules.whole_forms, form) for form in forms],
+        is_byproduct=[matches(rules.byproduct_forms, form) for form in forms],
     )
     areas = codes_of("area")
     put("area", areas, is_estuary=[matches(rules.estuary_areas, area) for area in areas])

@@ -9,7 +9,7 @@ from catchbook.warehouse.connection import quoted
 
 STEPS = Steps(__package__)
 _VIEW_SQL = Steps(__package__, "views")
-# Each table of `core`, and the step that it keeps. The last four let `explain` list donors.
+# Each table of `core`, and the step that it keeps.
 _KEPT = {
     "effort": "corrected_effort",
     "catch": "corrected_catch",
@@ -18,7 +18,9 @@ _KEPT = {
     "loaded_files": "loaded_files",
     "file_counts": "file_counts",
     "codes": "codes",
-    **{name: name for name in ("observations", "tag_releases", "tag_recaptures", "survey_tows")},
+    "observations": "weighed_observations",
+    **{name: name for name in ("catch_errors", "share_donors", "species_groups")},
+    **{name: name for name in ("tag_releases", "tag_recaptures", "survey_tows")},
     **{name: name for name in ("landings", "specimens", "species_table", "area_table")},
     **{name: name for name in ("withheld_values", "neighbours", "observed_effort", "settings")},
 }
@@ -29,7 +31,7 @@ def keep_results(db: DuckDBPyConnection) -> None:
     db.execute("drop schema core cascade; create schema core")
     for name, step in _KEPT.items():
         db.execute(f"create table core.{name} as select * from {step}")
-    for name in ("annual_effort", "annual_catch"):
+    for name in ("annual_effort", "annual_catch", "annual_catch_errors"):
         db.execute(f"create table core.{name} as {STEPS.text(name)}")
     db.execute("begin")
     for name in VIEWS:

@@ -9,7 +9,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.errors import CatchbookError, ConfigError, nearest
-from catchbook.steps import Steps
+from catchbook.steps import Steps, define_macros
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,6 +55,7 @@ def as_frame(result: duckdb.DuckDBPyRelation) -> "pd.DataFrame":
 
 def find_event(db: DuckDBPyConnection, name: str) -> tuple[str, str]:
     """The view and the event_id that an event_id, or a source's own name for an event, stands for."""
+    define_macros(db)
     found = db.execute(
         """
         select distinct view_name, event_id
@@ -93,7 +94,7 @@ def explanation_queries(view: str) -> dict[str, str]:
         "catch": "select species, reported_kg, catch_kg, catch_count from catch "
         "where event_id = $event_id order by species",
         "corrections": "select * exclude (event_id) from corrections where event_id = $event_id "
-        "order by rule = 'uplift', field, species, rule",
+        "order by step, field, species",
         "donors": _STEPS.text("donors"),
         "flags": flags,
     }

@@ -36,7 +36,7 @@ _KEYS = {
 _PER_FILE = {
     "contents": (
         "source varchar, sha256 varchar, reading varchar, rows_read bigint, "
-        "records_per_row integer, fields varchar"
+        "records_per_row integer, fields varchar, unread varchar"
     ),
     "rejects": "line bigint, field varchar, value varchar, reason varchar",
     "unknown_codes": "line bigint, field varchar, value varchar",
@@ -56,6 +56,10 @@ _HISTORY = {
         "assessment varchar, method varchar, reason varchar, verdict varchar, notes varchar, "
         "warnings varchar, charts varchar, draws blob, basis varchar, inputs varchar, "
         "derived_from varchar"
+    ),
+    "derivations": (
+        "assessment varchar, scenario varchar, fishing_year integer, region varchar, species varchar, "
+        "step integer, part varchar, how varchar, catch_t double, is_result boolean, in_series varchar"
     ),
     "estimates": (
         "assessment varchar, quantity varchar, scenario varchar, species varchar, region varchar, "

@@ -6,7 +6,7 @@ with reported as (
         * effort_term(e.hours_per_shot, true) as reported_hours_fished,
         m.days as new_days, m.shots_per_day as new_shots, m.hours_per_shot as new_hours,
         m.net_length_m as new_net, m.hooks as new_hooks, m.hours_fished, m.km_gillnet_hours,
-        m.is_corrected, m.exclusion, m.uplift_factor
+        m.is_corrected, m.exclusion, m.uplift_factor, m.hours_cv, m.km_hours_cv, m.gear_kind
     from events e
     join mended_events m on m.event_key = e.event_key
 )
@@ -26,6 +26,7 @@ select
     case
         when e.is_gillnet then e.reported_hours_fished * effort_term(e.net_length_m, true) / 1000
     end as reported_km_gillnet_hours,
-    cast(e.uplift_factor as double) as uplift_factor, e.is_corrected, e.exclusion, e.file_id, e.line
+    cast(e.uplift_factor as double) as uplift_factor, e.is_corrected, e.exclusion,
+    e.hours_cv, e.km_hours_cv, e.gear_kind, e.file_id, e.line
 from reported e
 left join gillnet_equivalents q on q.event_key = e.event_key

@@ -12,7 +12,7 @@ with fields as (
 )
 
 select
-    event_key, pool, vessel, gear, fishing_year, region, year, month, is_monthly, days_in_month,
+    event_key, pool, vessel, gear_kind, fishing_year, region, year, month, is_monthly, days_in_month,
     is_long_day, field, value
 from fields
 where exclusion is null

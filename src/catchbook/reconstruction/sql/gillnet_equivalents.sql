@@ -3,10 +3,10 @@
 with sharks as (
     select
         c.event_key,
-        coalesce(exact_sum(case when k.is_shark then c.unraised_kg end), 0) as kg,
-        bool_or(k.is_shark and c.unraised_kg is null) as is_unknown,
-        bool_or(c.is_overridden and c.unraised_kg is distinct from c.reported_kg) as is_corrected
-    from corrected_catch c
+        coalesce(exact_sum(case when k.is_shark then c.kg end), 0) as kg,
+        bool_or(k.is_shark and c.kg is null) as is_unknown,
+        bool_or(c.last_rule = 'override' and c.kg is distinct from c.reported_kg) as is_corrected
+    from current_catch c
     join species_classes k on k.species = c.species
     cross join settings s
     where s.gillnet_equivalent

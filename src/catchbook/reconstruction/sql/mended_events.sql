@@ -3,6 +3,8 @@ with changes as (
     select
         event_key,
         bool_or(old_value is distinct from new_value) as is_corrected,
+        exact_sum(case when field in ('days', 'shots_per_day', 'hours_per_shot') then cv * cv end) as hours_cv2,
+        exact_sum(case when field <> 'hooks' then cv * cv end) as km_hours_cv2,
         bool_or(field = 'days') as new_days,
         bool_or(field = 'shots_per_day') as new_shots,
         bool_or(field = 'hours_per_shot') as new_hours,
@@ -20,7 +22,8 @@ with changes as (
 mended as (
     select
         e.event_key, e.source, e.fishing_year, e.region, e.is_gillnet, e.is_longline, e.exclusion,
-        e.pool, e.uses_days, e.uses_shots, coalesce(c.is_corrected, false) as is_corrected,
+        e.gear_kind, e.uses_days, e.uses_shots, coalesce(c.is_corrected, false) as is_corrected,
+        sqrt(coalesce(c.hours_cv2, 0)) as hours_cv, sqrt(coalesce(c.km_hours_cv2, 0)) as km_hours_cv,
         case when c.new_days then c.days else e.days end as days,
         case when c.new_shots then c.shots_per_day else e.shots_per_day end as shots_per_day,
         case when c.new_hours then c.hours_per_shot else e.hours_per_shot end as hours_per_shot,

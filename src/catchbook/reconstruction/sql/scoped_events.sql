@@ -18,7 +18,12 @@ with geared as (
         case
             when coalesce(is_position(e.latitude, e.longitude), abs(e.latitude) <= 90) then e.latitude
             else (a.min_latitude + a.max_latitude) / 2
-        end as known_latitude
+        end as known_latitude,
+        case
+            when coalesce(is_position(e.latitude, e.longitude), abs(e.longitude) <= 180) then e.longitude
+            when a.min_longitude <= a.max_longitude then (a.min_longitude + a.max_longitude) / 2
+        end as known_longitude,
+        g.gear_kind
     from events e
     join loaded_files f on f.file_id = e.file_id
     left join gear_classes g on g.gear = e.gear
@@ -31,7 +36,7 @@ judged as (
         e.*,
         case
             when d.field is not null then case when d.value = 0 then 'override' end
-            when c.event_key is null and coalesce(greatest(
+            when (c.event_key is null or (e.is_monthly and e.uses_days and not c.has_catch)) and coalesce(greatest(
                 e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks
             ), 0) <= 0 then 'nil_return'
             when s.gillnet_and_longline_only and e.gear is not null
@@ -55,11 +60,12 @@ judged as (
 
 select
     event_key, source, vessel, date, start_time, year, month, fishing_year, is_monthly, area, region,
-    gear, days, shots_per_day, hours_per_shot, net_length_m, hooks,
+    known_latitude, known_longitude, gear, gear_kind,
+    days, shots_per_day, hours_per_shot, net_length_m, hooks,
     uses_days, uses_shots, uses_hours, is_gillnet and has_net_length_m as uses_net, uses_hooks,
     is_gillnet, is_longline, exclusion,
     -- Events give values only to others of their source and gear, and monthly only to monthly.
-    hash(source, gear, is_monthly) as pool,
+    hash(source, gear_kind, is_monthly) as pool,
     day(last_day(make_date(year, month, 1))) as days_in_month,
     coalesce(
         (is_monthly or s.neighbour_records > 0)

@@ -4,7 +4,8 @@ with versions as not materialized (
     select
         e.event_key, e.file_id, e.line, e.event, e.vessel, e.date, e.start_time, e.end_date,
         coalesce(year(e.date) * 100 + month(e.date), e.year * 100 + e.month) as period,
-        e.area, e.region, e.latitude, e.longitude, e.depth_m, e.gear,
+        e.area, e.region, e.latitude, e.longitude, e.end_latitude, e.end_longitude,
+        e.depth_m, e.gear,
         e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks
     from spelt_logbook_events e
     anti join superseded s on s.event_key = e.event_key and s.file_id = e.file_id
@@ -20,7 +21,8 @@ merged as (
     select
         v.event_key, file_id, min(line), min(event), min(vessel), min(date), min(start_time),
         max(end_date), coalesce(min(case when date is not null then period end), min(period)),
-        min(area), min(region), min(latitude), min(longitude), min(depth_m), min(gear),
+        min(area), min(region), min(latitude), min(longitude), min(end_latitude), min(end_longitude),
+        min(depth_m), min(gear),
         max(days), max(shots_per_day), max(hours_per_shot), max(net_length_m), max(hooks), true
     from versions v
     semi join several s on s.event_key = v.event_key
@@ -37,7 +39,8 @@ select
     e.event, e.vessel, e.date, e.start_time, e.end_date, e.year, e.month,
     fishing_year(e.year, e.month, s.year_start_month) as fishing_year,
     e.date is null as is_monthly,
-    e.area, coalesce(e.region, a.region) as region, e.latitude, e.longitude, e.depth_m, e.gear,
+    e.area, coalesce(e.region, a.region) as region, e.latitude, e.longitude, e.end_latitude, e.end_longitude,
+        e.depth_m, e.gear,
     e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks, e.has_versions
 from dated e
 join loaded_files f on f.file_id = e.file_id

@@ -5,7 +5,7 @@ select
     fishing_year(
         coalesce(year(t.date), t.year), coalesce(month(t.date), t.month), s.year_start_month
     ) as fishing_year,
-    t.stratum, t.stratum_area_km2, t.latitude, t.longitude, t.depth_m, t.swept_area_m2, t.hours,
+    t.region, t.stratum, t.stratum_area_km2, t.latitude, t.longitude, t.depth_m, t.swept_area_m2, t.hours,
     t.species, t.catch_kg, t.catch_count, t.file_id, t.line
 from survey_rows t
 join loaded_files f on f.file_id = t.file_id

@@ -45,11 +45,7 @@ select
     date_diff('day', r.date, c.date) as days_at_liberty,
     case
         when is_position(c.latitude, c.longitude) and is_position(r.latitude, r.longitude)
-            then 2 * 6371.0088 * asin(least(1, sqrt(
-                pow(sin(radians(c.latitude - r.latitude) / 2), 2)
-                + cos(radians(c.latitude)) * cos(radians(r.latitude))
-                * pow(sin(radians(c.longitude - r.longitude) / 2), 2)
-            )))
+            then great_circle_km(r.latitude, r.longitude, c.latitude, c.longitude)
     end as distance_km,
     c.release_file_id, c.release_line, c.file_id, c.line
 from recaptures c

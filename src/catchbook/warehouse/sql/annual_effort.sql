@@ -9,7 +9,9 @@ select
     exact_sum(case when exclusion is null then km_gillnet_hours end) as km_gillnet_hours,
     exact_sum(case when exclusion is null then gillnet_equivalent_km_hours end) as gillnet_equivalent_km_hours,
     exact_sum(case when exclusion is null then reported_hours_fished end) as reported_hours_fished,
-    exact_sum(case when exclusion is null then reported_km_gillnet_hours end) as reported_km_gillnet_hours
+    exact_sum(case when exclusion is null then reported_km_gillnet_hours end) as reported_km_gillnet_hours,
+    sqrt(exact_sum(case when exclusion is null then pow(hours_fished * hours_cv, 2) end)) as hours_fished_se,
+    sqrt(exact_sum(case when exclusion is null then pow(km_gillnet_hours * km_hours_cv, 2) end)) as km_gillnet_hours_se
 from core.effort
 group by source, fishing_year, region, gear
 order by source, fishing_year, region, gear

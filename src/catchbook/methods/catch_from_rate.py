@@ -1,0 +1,199 @@
+"""Catch as an observed or research-logbook catch rate times the logbooks' corrected effort (McAuley et
+al. 2005, sections 4.2.1.2 and 4.2.2.2). The rate is total weight over total effort, and events with
+none of a species count as zeros. Intervals resample trips or events, and include the error of imputed effort.
+
+Quantities: `catch_rate_kg` per unit of effort, `detectable_change` (the precision equation, as a
+proportion) and `catch_t`.
+"""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from catchbook.assess.errors import EstimationError
+from catchbook.assess.sampling import detectable_change, resampled_sums
+from catchbook.methods._base import Chart, Context, Result, Series
+from catchbook.methods._codes import chosen
+from catchbook.methods._samples import Sampled, by_region, spread, thin_sample
+from catchbook.schemas.settings import Codes
+
+_SHOTS = "coalesce(days, 1) * coalesce(shots_per_day, 1)"
+# Each measure, from the effort fields of either view.
+_MEASURES = {
+    "km_gillnet_hours": f"{_SHOTS} * hours_per_shot * net_length_m / 1000",
+    "hours_fished": f"{_SHOTS} * hours_per_shot",
+    "hooks": f"{_SHOTS} * hooks",
+    "days": "coalesce(days, 1)",
+}
+_SAMPLE = """
+    with observed as (
+        select
+            event_id, min(source) as source, min(trip) as trip, min(region) as region,
+            min(gear) as gear, min(fishing_year) as fishing_year, max(days) as days,
+            case when not $one_shot then max(shots_per_day) end as shots_per_day,
+            max(hours_per_shot) as hours_per_shot, max(net_length_m) as net_length_m, max(hooks) as hooks
+        from observations group by event_id
+    )
+    select e.source, coalesce(e.source || ':trip:' || e.trip, event_id) as unit, event_id, e.region,
+        e.gear, e.fishing_year, {measure} as effort, c.species, c.kg
+    from observed e
+    join (
+        select event_id, species, case when count(*) = count(catch_kg) then exact_sum(catch_kg) end as kg
+        from observations group by all
+    ) c using (event_id)
+    where $from_observers
+    union all
+    select e.source, event_id, event_id, e.region, e.gear, e.fishing_year, {measure}, c.species,
+        case when c.species is null then 0 else c.catch_kg / e.uplift_factor end
+    from effort e left join catch c using (event_id)
+    where not $from_observers and list_contains($sources, e.source) and not e.is_corrected
+    order by all
+"""
+_EFFORT = """
+    select source, region, gear, fishing_year, exact_sum(effort) as effort,
+        exact_sum(pow(effort * coalesce(cv, 0), 2)) as variance, count(*) - count(effort) as blanks
+    from (
+        select *, {measure} * uplift_factor as effort,
+            coalesce(km_gillnet_hours_se / nullif(km_gillnet_hours, 0), hours_fished_se / nullif(hours_fished, 0)) as cv
+        from effort where in_fishery
+    )
+    group by all order by all
+"""
+
+
+class Settings(Sampled):
+    sample: Literal["observer", "logbook"] = Field(
+        "observer", description="`observer`, or `logbook` for research logbooks named in `sources`."
+    )
+    effort: Literal["km_gillnet_hours", "hours_fished", "hooks", "days"] = Field(
+        "km_gillnet_hours", description="The measure: also `hours_fished`, `hooks` set, or `days`."
+    )
+    effort_sources: Codes = Field(
+        [], description="The logbooks to raise to; by default all others."
+    )
+    regions: Codes = Field([], description="Only these regions, in sample and logbooks.")
+    gears: Codes = Field([], description="Only the effort of these gears.")
+    by_year: bool = Field(False, description="Whether each fishing year has its own rate.")
+    one_shot_per_event: bool = Field(
+        False, description="Whether an observed event is one shot, whatever `shots_per_day` says."
+    )
+    as_published: bool = Field(
+        False, description="Draw rates evenly within the detectable change, instead of resampling."
+    )
+
+
+def run(settings: Settings, context: Context) -> Result:
+    result = Result()
+    sample, effort = _inputs(settings, context, result)
+    species = sorted(chosen(sample, species=settings.species)["species"].dropna().unique())
+    # An event says nothing about a rate if its effort, or its catch of one of the species, is unknown.
+    is_usable = (sample["effort"] > 0) & (sample["kg"].notna() | ~sample["species"].isin(species))
+    unusable = sample["event_id"][~is_usable].unique()
+    sample = sample[~sample["event_id"].isin(unusable)]
+    result.notes.append(
+        f"{sample['event_id'].nunique():,} events give the rates; {unusable.size:,} lack effort or weight."
+    )
+    samples = dict(by_region(sample, settings.by_region))
+    for region, fished in by_region(effort, settings.by_region):
+        annual = fished.groupby("fishing_year")[["effort", "variance"]].sum()
+        sampled = samples.get(region, sample.iloc[:0])
+        periods = (
+            [(year, annual.loc[[year]]) for year in annual.index]
+            if settings.by_year
+            else [(None, annual)]
+        )
+        for year, years in periods:
+            events = sampled if year is None else sampled[sampled["fishing_year"] == year]
+            if events.empty:
+                where = " ".join(str(label) for label in (region, year) if label is not None)
+                result.warnings.append(
+                    f"There is no usable sample for {where or 'any effort'}, and so no catch."
+                )
+            else:
+                _estimate(
+                    events,
+                    species,
+                    years,
+                    {"region": region, "fishing_year": year},
+                    settings,
+                    context,
+                    result,
+                )
+    if not result.parts:
+        raise EstimationError(
+            "no_records", f"No sampled event has both {settings.effort} and weights."
+        )
+    annual = result.estimates.query("quantity == 'catch_t'").pivot_table(
+        "estimate", "fishing_year", "species", "sum"
+    )
+    result.verdict = f"The catch averaged {annual.sum(axis=1).mean():,.1f} t a year."
+    series = [Series(name, annual.index, annual[name]) for name in annual.sum().nlargest(8).index]
+    result.charts.append(Chart("Catch from catch rates", "Fishing year", "Catch (t)", series))
+    result.warnings = list(dict.fromkeys(result.warnings))
+    return result
+
+
+def _inputs(
+    settings: Settings, context: Context, result: Result
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    measure, from_observers = _MEASURES[settings.effort], settings.sample == "observer"
+    sample = context.query(
+        _SAMPLE.format(measure=measure),
+        one_shot=settings.one_shot_per_event,
+        from_observers=from_observers,
+        sources=settings.sources or [""],
+    )
+    effort = context.query(_EFFORT.format(measure=measure))
+    effort = effort[~effort["source"].isin(settings.sources)]
+    effort = chosen(
+        effort, source=settings.effort_sources, region=settings.regions, gear=settings.gears
+    )
+    if blanks := effort["blanks"].sum():
+        result.warnings.append(
+            f"{blanks:,} logbook events have no {settings.effort}, and add no catch."
+        )
+    return chosen(sample, source=settings.sources, region=settings.regions), effort.dropna(
+        subset="effort"
+    )
+
+
+def _estimate(
+    events: pd.DataFrame,
+    species: list[str],
+    years: pd.DataFrame,
+    labels: dict[str, object],
+    settings: Settings,
+    context: Context,
+    result: Result,
+) -> None:
+    each = events.groupby(["unit", "event_id"])["effort"].first()
+    kg = events.pivot_table("kg", ["unit", "event_id"], "species", "sum")
+    kg = kg.reindex(index=each.index, columns=species).fillna(0)
+    units = kg.assign(**{" effort": each}).groupby("unit").sum().to_numpy()
+    rate = units[:, :-1].sum(axis=0) / units[:, -1].sum()
+    sums = resampled_sums(units, context.rng, settings.draws)
+    rates = sums[:, :-1] / sums[:, -1:]
+
+    per_event = kg.div(each, axis=0)
+    cv = (per_event.std() / per_event.mean()).to_numpy()
+    is_known = (cv > 0) & (len(each) > 4 * cv**2)
+    change = np.ones(len(species))
+    change[is_known] = detectable_change(len(each), cv[is_known])
+    result.add("detectable_change", change[is_known], species=np.array(species)[is_known], **labels)
+    if settings.as_published:
+        rates = rate * (1 + change.clip(max=1) * context.rng.uniform(-1, 1, rates.shape))
+    result.add("catch_rate_kg", rate, species=species, **labels, **spread(rates, len(units)))
+    result.warnings += thin_sample(str(labels["region"] or ""), len(units))
+
+    noise = context.rng.standard_normal((settings.draws, len(years)))
+    efforts = (years["effort"].to_numpy() + noise * np.sqrt(years["variance"].to_numpy())).clip(0)
+    result.add(
+        "catch_t",
+        np.outer(years["effort"], rate) / 1000,
+        species=species,
+        region=labels["region"],
+        fishing_year=years.index.to_numpy()[:, None],
+        **spread(efforts[:, :, None] * rates[:, None, :] / 1000, len(units)),
+    )

@@ -1,0 +1,176 @@
+"""A catch history: parts, each put through its own steps, then added and put through more
+(Forrest 2008, chapter 5; Leigh 2015, chapter 3). The view `catch_derivations` shows how each year was
+made, and `catch_series` joins the result to the logbooks. See [Catch histories](histories.md).
+
+Quantity: `catch_t`, by scenario (`low`, `high`), fishing year, region and species.
+"""
+
+from typing import Literal
+
+import pandas as pd
+from pydantic import Field
+
+from catchbook.assess.errors import EstimationError
+from catchbook.methods._base import Chart, Context, Method, Result, Series
+from catchbook.methods._codes import chosen
+from catchbook.reconstruction.history import (
+    KEY,
+    SCENARIOS,
+    HistoryError,
+    Step,
+    Years,
+    apply_step,
+    total,
+)
+from catchbook.schemas.settings import Code, Codes, Section
+
+_LANDINGS = """
+    select source, fishery, fishing_year, region, species, exact_sum(catch_kg) / 1000 as catch_t,
+        count(*) - count(catch_kg) as blanks
+    from landings group by source, fishery, fishing_year, region, species order by all
+"""
+_LOGBOOKS = """
+    select source, null as fishery, fishing_year, region, species, catch_kg / 1000 as catch_t,
+        unknown_catches as blanks
+    from annual_catch order by all
+"""
+
+
+class Part(Section):
+    """Annual catches from one place, and what is done to them."""
+
+    name: str = Field("", description="What the derivation calls it.")
+    take: str = Field(
+        "landings", description="`landings`, the corrected `logbooks`, or another history's name."
+    )
+    sources: Codes = Field([], description="Only these sources.")
+    fisheries: Codes = Field([], description="Only these fisheries.")
+    without_fisheries: Codes = Field([], description="Not these, as when they are reported twice.")
+    species: Codes = Field([], description="Only these species.")
+    regions: Codes = Field([], description="Only these regions.")
+    years: Years | None = Field(
+        None, description="The first and last fishing year; each must have a catch."
+    )
+    steps: list[Step] = Field([], description="What is done to this part, in order.")
+
+
+class Settings(Method):
+    parts: list[Part] = Field(min_length=1, description="The catches that are added together.")
+    species: Code | None = Field(
+        None, description="The species that the parts add up to, if not their own."
+    )
+    region: Code | None = Field(
+        None, description="The region that they add up to, if not their own."
+    )
+    steps: list[Step] = Field([], description="What is then done to the sum, in order.")
+    in_series: Literal["replace", "add", "no"] = Field(
+        "replace",
+        description="In `catch_series`, whether it takes the place of logbook catch, adds to it "
+        "as another fleet's, or is left out.",
+    )
+
+    def needs(self) -> list[str]:
+        steps = [*self.steps, *(step for part in self.parts for step in part.steps)]
+        taken = [part.take for part in self.parts if part.take not in ("landings", "logbooks")]
+        return sorted({*taken, *(step.shares_from for step in steps if step.shares_from)})
+
+
+def run(settings: Settings, context: Context) -> Result:
+    result, parts = Result(), []
+    log: list[pd.DataFrame] = []
+    try:
+        for number, part in enumerate(settings.parts, 1):
+            name = part.name or f"part {number}"
+            rows = _start(part, name, context, result)
+            log.append(rows.assign(part=name, how=f"from {part.take}"))
+            parts.append(_through(rows, part.steps, name, context, log))
+        labels = {key: value for key in ("species", "region") if (value := getattr(settings, key))}
+        rows = total(pd.concat(parts).assign(**labels))
+        if len(parts) > 1:
+            log.append(rows.assign(how="parts added"))
+        rows = _through(rows, settings.steps, None, context, log)
+    except HistoryError as error:
+        raise EstimationError("incomplete_history", str(error)) from error
+    log.append(rows.assign(how="result"))
+    steps = [entry.assign(step=n, is_result=n == len(log)) for n, entry in enumerate(log, 1)]
+    result.derivations = pd.concat(steps).assign(in_series=settings.in_series)
+    result.add("catch_t", rows["catch_t"], **{key: rows[key] for key in KEY})
+
+    annual = rows.pivot_table("catch_t", "fishing_year", "scenario", "sum")
+    low, high = (annual[scenario].sum() for scenario in SCENARIOS)
+    tonnes = f"{low:,.0f} t" if round(low) == round(high) else f"{low:,.0f} to {high:,.0f} t"
+    result.verdict = f"{tonnes} were caught from {annual.index.min()} to {annual.index.max()}."
+    if (annual["low"] > annual["high"] * (1 + 1e-9)).any():
+        result.warnings.append(
+            "In some years the low scenario is above the high one. Check the steps."
+        )
+    shown = ["low"] if annual["low"].equals(annual["high"]) else SCENARIOS
+    series = [Series(s if len(shown) > 1 else "catch", annual.index, annual[s]) for s in shown]
+    result.charts.append(Chart("Reconstructed catch", "Fishing year", "Catch (t)", series))
+    return result
+
+
+def _start(part: Part, name: str, context: Context, result: Result) -> pd.DataFrame:
+    if part.take in ("landings", "logbooks"):
+        rows = context.query(_LANDINGS if part.take == "landings" else _LOGBOOKS)
+        rows = rows.merge(pd.DataFrame({"scenario": SCENARIOS}), how="cross")
+    else:
+        rows = context.result_of(part.take).estimates.query("quantity == 'catch_t'")
+        rows = rows.assign(catch_t=rows["estimate"], source=None, fishery=None, blanks=0)
+        if not rows["scenario"].isin(SCENARIOS).all():
+            rows = rows.drop(columns="scenario").merge(
+                pd.DataFrame({"scenario": SCENARIOS}), how="cross"
+            )
+    if part.without_fisheries:
+        rows = rows.drop(chosen(rows, fishery=part.without_fisheries).index)
+    rows = chosen(
+        rows, source=part.sources, fishery=part.fisheries, species=part.species, region=part.regions
+    )
+    if part.years:
+        rows = rows[rows["fishing_year"].between(*part.years)]
+    if (blank := rows["fishing_year"][rows["blanks"] > 0]).size:
+        result.warnings.append(
+            f"{name} has blank catches in {blank.nunique()} years, from {blank.min()}. They add nothing."
+        )
+    rows = rows.dropna(subset="catch_t")
+    wanted = set(range(part.years[0], part.years[1] + 1)) if part.years else set()
+    if rows.empty or (lacking := wanted - set(rows["fishing_year"])):
+        when = "" if rows.empty else f" in {min(lacking)}"
+        raise HistoryError(f"{name} has no catch{when}. Add it, or narrow the part's years.")
+    return total(rows.astype({"region": "string", "species": "string"}))
+
+
+def _through(
+    rows: pd.DataFrame,
+    steps: list[Step],
+    part: str | None,
+    context: Context,
+    log: list[pd.DataFrame],
+) -> pd.DataFrame:
+    for step in steps:
+        stepped = apply_step(rows, step, _table_of(step, context))
+        log.append(stepped.dropna(subset="how").assign(part=part))
+        rows = total(stepped)
+    return rows
+
+
+def _table_of(step: Step, context: Context) -> pd.DataFrame | None:
+    if step.shares_from:
+        shares = context.result_of(step.shares_from).estimates.query("quantity == 'share'")
+        if shares.empty:
+            raise HistoryError(
+                f"{step.shares_from} gives no shares. Name a species_shares assessment."
+            )
+        return shares[["species", "region", "estimate"]].rename(columns={"estimate": "share"})
+    if step.table is None:
+        return None
+    if step.do == "split":
+        table = context.table(
+            step.table, {"species": "text", step.columns[0]: "number"}, {"region": "text"}
+        )
+        return table.rename(columns={step.columns[0]: "share"})[["species", "region", "share"]]
+    table = context.table(step.table, {"year": "year"}, dict.fromkeys(step.columns, "number"))
+    for column in step.columns:
+        if table[column].isna().all():
+            raise HistoryError(f'{step.table} has no figures under "{column}". Check the header.')
+    return table

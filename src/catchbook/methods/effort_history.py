@@ -1,0 +1,74 @@
+"""Effort in the years before it was recorded, from the number of vessels, by a line through the origin
+(Forrest 2008, chapter 5).
+
+Quantities: `hours_per_vessel`; `predicted_effort_hours` in every year; and `effort_hours`, which is the
+recorded effort where there is one, and otherwise the prediction with its standard error.
+"""
+
+import numpy as np
+from pydantic import Field
+
+from catchbook.assess.errors import EstimationError
+from catchbook.methods._base import Chart, Context, Method, Result, Series
+from catchbook.methods._codes import chosen
+from catchbook.schemas.settings import Codes
+
+
+class Settings(Method):
+    table: str = Field(
+        description="A file with `year`, `vessels` and, where recorded, `effort_hours`."
+    )
+    sources: Codes = Field(
+        [], description="Logbooks whose corrected hours fill the table's blanks."
+    )
+    hours_per_vessel: float | None = Field(
+        None, gt=0, description="The slope, if it is not to be fitted."
+    )
+    cv: float = Field(
+        0.2, ge=0, le=0.5, description="The coefficient of variation of a prediction."
+    )
+
+
+def run(settings: Settings, context: Context) -> Result:
+    table = context.table(
+        settings.table, {"year": "year", "vessels": "number"}, {"effort_hours": "number"}
+    )
+    if table["year"].duplicated().any() or (table[["vessels", "effort_hours"]] < 0).any(axis=None):
+        raise EstimationError(
+            "bad_file", f"{settings.table} repeats a year or has a negative figure."
+        )
+    table = table.set_index("year").sort_index()
+    vessels, recorded = table["vessels"], table["effort_hours"]
+    if settings.sources:
+        logged = context.query(
+            "select source, fishing_year, hours_fished from annual_effort order by all"
+        )
+        hours = chosen(logged, source=settings.sources).groupby("fishing_year")["hours_fished"]
+        recorded = recorded.fillna(hours.sum(min_count=1))
+    known, result = recorded.notna() & (vessels > 0), Result()
+    if settings.hours_per_vessel is None and not known.any():
+        raise EstimationError(
+            "no_records", "No year has both vessels and effort. Set hours_per_vessel."
+        )
+    slope = settings.hours_per_vessel or 0.0
+    if known.any():
+        fitted = (vessels * recorded)[known].sum() / (vessels[known] ** 2).sum()
+        result.notes.append(
+            f"The line through the origin of {known.sum()} years has a slope of {fitted:.2f}."
+        )
+        slope = slope or fitted
+    predicted, is_predicted = slope * vessels, recorded.isna()
+    effort, se = recorded.fillna(predicted), np.where(is_predicted, settings.cv * predicted, 0)
+    limits = {"lower": effort - 1.96 * se, "upper": effort + 1.96 * se}
+    result.add("hours_per_vessel", slope)
+    result.add("predicted_effort_hours", predicted, fishing_year=table.index)
+    result.add("effort_hours", effort, fishing_year=table.index, se=se, **limits)
+    result.verdict = (
+        f"Effort in {is_predicted.sum()} years is predicted at {slope:.1f} hours a vessel."
+    )
+    series = [
+        Series("used", table.index, effort, limits["lower"], limits["upper"]),
+        Series("from vessels", table.index, predicted, style="dashed"),
+    ]
+    result.charts.append(Chart("Effort", "Fishing year", "Effort (hours)", series))
+    return result

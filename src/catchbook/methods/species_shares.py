@@ -1,0 +1,122 @@
+"""Each species' share of the weight that observers or a survey sampled (McAuley et al. 2005, section
+4.2.2; Leigh 2015, section 1.2). The bootstrap resamples trips where observers' records name them, and
+otherwise events. A catch history can `split` by the result.
+
+Quantity: `share`, by species and region.
+"""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from catchbook.assess.errors import EstimationError
+from catchbook.assess.sampling import resampled_sums
+from catchbook.ingest.reference import links_in
+from catchbook.methods._base import Chart, Context, Result, Series
+from catchbook.methods._codes import chosen
+from catchbook.methods._samples import Sampled, by_region, spread, thin_sample
+from catchbook.schemas.apportion import DISCARDED
+from catchbook.schemas.settings import Codes
+from catchbook.validation.codes import matches
+
+_SAMPLES = {
+    "observer": """
+        select source, coalesce(source || ':trip:' || trip, event_id) as unit, o.region, fishing_year,
+            coalesce(latitude, (min_latitude + max_latitude) / 2) as latitude, species, fate,
+            exact_sum(catch_kg) as kg, count(*) - count(catch_kg) as blanks
+        from observations o left join area_table using (area) group by all order by all
+    """,
+    "survey": """
+        select source, event_id as unit, region, fishing_year, latitude, species, null as fate,
+            exact_sum(catch_kg) as kg, count(*) - count(catch_kg) as blanks
+        from survey_tows group by all order by all
+    """,
+}
+
+
+class Settings(Sampled):
+    sample: Literal["observer", "survey"] = Field("observer", description="`observer` or `survey`.")
+    from_year: int = Field(0, description="The first fishing year of the sample.")
+    to_year: int = Field(9999, description="The last.")
+    leave_out_fates: Codes = Field(DISCARDED, description="Fates that were not landed.")
+    links: str | None = Field(None, description="The file of species links.")
+    spread_from: Codes = Field([], description="Minor species, whose weight goes to `spread_over`.")
+    spread_over: Codes = Field([], description="The species that share it, in proportion.")
+
+
+def run(settings: Settings, context: Context) -> Result:
+    rows = chosen(context.query(_SAMPLES[settings.sample]), source=settings.sources)
+    left_out = [
+        fate for fate in rows["fate"].dropna().unique() if matches(settings.leave_out_fates, fate)
+    ]
+    rows = rows[
+        ~rows["fate"].isin(left_out)
+        & rows["fishing_year"].between(settings.from_year, settings.to_year)
+    ]
+    if settings.links:
+        rows = _linked(rows, context, settings.links)
+    if settings.species:
+        rows = chosen(rows, species=[*settings.species, *settings.spread_from])
+    result, bars = Result(), []
+    if blanks := rows["blanks"].sum():
+        result.warnings.append(
+            f"{blanks:,} records have no weight, and are left out of the shares."
+        )
+    if not (rows := rows[rows["kg"] > 0]).size:
+        raise EstimationError("no_records", f"No {settings.sample} record has a weight.")
+    for region, sample in by_region(rows, settings.by_region):
+        weights = sample.pivot_table("kg", "unit", "species", "sum", fill_value=0)
+        minor, takers = (
+            np.array([matches(codes, s) for s in weights])
+            for codes in (settings.spread_from, settings.spread_over)
+        )
+        minor &= takers.any()
+        sums = np.vstack([weights.sum(), resampled_sums(weights, context.rng, settings.draws)])
+        shares = _shares(sums, minor, takers)[:, ~minor]
+        species, errors = weights.columns[~minor], spread(shares[1:], len(weights))
+        result.add("share", shares[0], species=species, region=region, **errors)
+        result.warnings += thin_sample(region, len(weights))
+        bars.append(
+            Series(
+                region or "all",
+                species,
+                shares[0],
+                errors.get("lower"),
+                errors.get("upper"),
+                "points",
+            )
+        )
+    top = result.estimates.sort_values("estimate").iloc[-1]
+    place = "" if pd.isna(top["region"]) else f" in {top['region']}"
+    result.verdict = (
+        f"The largest share is {top['species']}'s{place}, at {top['estimate']:.0%} by weight."
+    )
+    result.charts.append(Chart("Species shares", "Species", "Share of sampled weight", bars))
+    return result
+
+
+def _shares(sums: np.ndarray, minor: np.ndarray, takers: np.ndarray) -> np.ndarray:
+    takers_kg = (sums * takers).sum(axis=1, keepdims=True)
+    extra = np.divide(
+        (sums * minor).sum(axis=1, keepdims=True),
+        takers_kg,
+        np.zeros_like(takers_kg),
+        where=takers_kg > 0,
+    )
+    return np.asarray(sums * (1 + takers * extra) / sums.sum(axis=1, keepdims=True))
+
+
+def _linked(rows: pd.DataFrame, context: Context, name: str) -> pd.DataFrame:
+    bands = {"min_latitude": "degrees", "max_latitude": "degrees"}
+    links = context.table(name, {"species": "text", "linked_to": "text"}, bands)
+    species = rows["species"].copy()
+    for link in links_in(links.astype(object).where(links.notna(), None).to_dict("records"), name):
+        applies = rows["species"].str.upper() == link["species"].upper()
+        if link["min_latitude"] is not None:
+            applies &= rows["latitude"] >= link["min_latitude"]
+        if link["max_latitude"] is not None:
+            applies &= rows["latitude"] < link["max_latitude"]
+        species[applies] = link["linked_to"]
+    return rows.assign(species=species)

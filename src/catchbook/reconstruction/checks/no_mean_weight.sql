@@ -1,0 +1,8 @@
+-- Fish were counted but not weighed, and no mean weight is known, so they add nothing to `catch_kg`.
+select distinct
+    e.source, e.file_id, e.line, e.event_id,
+    w.species || ' has a count but no weight. Give it a mean_weight_kg in the species table.' as message
+from weighed_rows w
+join events e on e.event_key = w.event_key
+anti join catch_changes c on c.event_key = w.event_key and c.species = w.species and c.step in (2, 3)
+where w.catch_kg is null and w.catch_count > 0 and w.factor is distinct from 0

@@ -1,0 +1,222 @@
+"""Catch histories: annual tonnes, put through declared steps under a low and a high scenario.
+
+Each step takes and gives rows of scenario, fishing_year, region, species and catch_t, and says in
+`how` what it did to each row that it touched.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from catchbook.schemas.settings import Codes, Section
+
+SCENARIOS = ("low", "high")
+KEY = ["scenario", "fishing_year", "region", "species"]
+Years = Annotated[list[int], Field(min_length=2, max_length=2)]
+_FACTOR_KEYS = {"value", "low", "high", "table", "columns"}
+_KEYS = {
+    "share": _FACTOR_KEYS,
+    "convert": _FACTOR_KEYS,
+    "discards": _FACTOR_KEYS,
+    "scale": {"table", "columns", "only_up"},
+    "split": {"table", "columns", "shares_from", "keep"},
+    "ramp": {"start", "reach", "base_years"},
+    "drop": set(),
+}
+
+
+class HistoryError(ValueError):
+    """A step lacks a figure that it needs."""
+
+
+class Step(Section):
+    """One operation on the years that it covers."""
+
+    do: Literal["share", "convert", "discards", "scale", "split", "ramp", "drop"] = Field(
+        description="`share` and `convert` multiply, `discards` adds a ratio, `scale` raises to a "
+        "known total, `split` divides among species, `ramp` makes early years, `drop` leaves out."
+    )
+    years: Years | None = Field(None, description="The first and last fishing year it covers.")
+    scenario: Literal["low", "high"] | None = Field(None, description="Only this scenario.")
+    value: float | None = Field(None, ge=0, description="The share, factor or ratio.")
+    low: float | None = Field(None, ge=0, description="The same for the low scenario alone.")
+    high: float | None = Field(None, ge=0, description="The same for the high scenario alone.")
+    table: str | None = Field(
+        None, description="A file with a `year` column; for `split`, `species`."
+    )
+    columns: Codes = Field(
+        [],
+        description="Its columns. Of several, `low` takes the year's lowest and `high` its highest. "
+        "`scale` takes the known total, and then the reported one if that is not the catch itself.",
+    )
+    only_up: bool = Field(False, description="`scale`: never scale down.")
+    shares_from: str | None = Field(None, description="`split`: a `species_shares` assessment.")
+    keep: Codes = Field([], description="`split`: only these species go on.")
+    start: int | None = Field(None, description="`ramp`: the year in which the catch was zero.")
+    reach: int | None = Field(None, description="`ramp`: the year in which it reached the base.")
+    base_years: Years | None = Field(None, description="`ramp`: the years whose mean is the base.")
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> "Step":
+        given = self.model_fields_set - {"do", "years", "scenario"}
+        for key in sorted(given - _KEYS[self.do]):
+            raise ValueError(f"{key} does not apply to {self.do}.")
+        ways = {
+            "ramp": [{"start", "reach", "base_years"}],
+            "scale": [{"table", "columns"}],
+            "split": [{"table", "columns"}, {"shares_from"}],
+            "drop": [set()],
+        }.get(self.do, [{"value"}, {"low", "high"}, {"table", "columns"}])
+        if given - {"only_up", "keep"} not in ways:
+            choices = ", or ".join(" and ".join(sorted(way)) for way in ways)
+            raise ValueError(f"{self.do} takes {choices}.")
+        if self.do == "share" and max(self.value or 0, self.low or 0, self.high or 0) > 1:
+            raise ValueError("A share is at most 1.")
+        if self.do == "ramp" and (self.start or 0) >= (self.reach or 0):
+            raise ValueError("start must come before reach.")
+        if len(self.columns) > {"scale": 2, "split": 1}.get(self.do, len(self.columns)):
+            raise ValueError(f"{self.do} takes fewer columns.")
+        return self
+
+
+def total(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row a key."""
+    rows = rows.astype({"fishing_year": int})
+    return rows.groupby(KEY, dropna=False, as_index=False)["catch_t"].sum()
+
+
+def apply_step(rows: pd.DataFrame, step: Step, table: pd.DataFrame | None) -> pd.DataFrame:
+    """The rows after the step. `table` is its file or its shares. Untouched rows have no `how`."""
+    covered = pd.Series(True, index=rows.index)
+    if step.scenario:
+        covered &= rows["scenario"] == step.scenario
+    if step.years and step.do != "ramp":
+        covered &= rows["fishing_year"].between(*step.years)
+    changed = _STEPS[step.do](rows[covered], step, table)
+    return pd.concat([rows[~covered].assign(how=None), changed], ignore_index=True)
+
+
+def _figures(values: pd.Series) -> pd.Series:
+    return values.map("{:.4g}".format).astype(str)
+
+
+def _by_year(
+    rows: pd.DataFrame, step: Step, table: pd.DataFrame, columns: list[str]
+) -> pd.DataFrame:
+    if (repeated := table["year"][table["year"].duplicated()]).size:
+        raise HistoryError(f"{step.table} has the year {repeated.iloc[0]} twice. Remove one.")
+    found = table.set_index("year")[columns].reindex(rows["fishing_year"]).set_axis(rows.index)
+    if (lacking := rows["fishing_year"][found.isna().all(axis=1)]).size:
+        raise HistoryError(
+            f"{step.table} has no {' or '.join(columns)} for {lacking.min()}. "
+            "Add it, or narrow the step's years."
+        )
+    if (found < 0).any(axis=None) or (step.do == "share" and (found > 1).any(axis=None)):
+        raise HistoryError(f"{step.table} has a negative figure, or a share above 1. Mend it.")
+    return found
+
+
+def _multiply(rows: pd.DataFrame, step: Step, table: pd.DataFrame | None) -> pd.DataFrame:
+    is_low = rows["scenario"] == "low"
+    if table is None:
+        low, high = (step.low, step.high) if step.value is None else (step.value, step.value)
+        factor, origin = pd.Series(np.where(is_low, low, high), rows.index, float), ""
+    else:
+        found = _by_year(rows, step, table, step.columns)
+        chosen = found.idxmin(axis=1).where(is_low, found.idxmax(axis=1))
+        factor, origin = (
+            found.min(axis=1).where(is_low, found.max(axis=1)),
+            " from " + chosen.astype(str),
+        )
+    words = {"share": "share of ", "convert": "converted by ", "discards": "discards of "}[step.do]
+    multiplier = factor + 1 if step.do == "discards" else factor
+    return rows.assign(catch_t=rows["catch_t"] * multiplier, how=words + _figures(factor) + origin)
+
+
+def _scale(rows: pd.DataFrame, step: Step, table: pd.DataFrame | None) -> pd.DataFrame:
+    known, *given = (_by_year(rows, step, table, [column])[column] for column in step.columns)
+    reported = (
+        given[0]
+        if given
+        else rows.groupby(["scenario", "fishing_year"])["catch_t"].transform("sum")
+    )
+    if (empty := rows["fishing_year"][reported == 0]).size:
+        raise HistoryError(
+            f"Nothing was reported in {empty.min()}, so it cannot be scaled to a total."
+        )
+    factor = (known / reported).clip(lower=1 if step.only_up else 0)
+    how = (
+        "scaled by "
+        + _figures(factor)
+        + ", for "
+        + _figures(known)
+        + " known and "
+        + _figures(reported)
+        + " reported"
+    )
+    return rows.assign(catch_t=rows["catch_t"] * factor, how=how)
+
+
+def _split(rows: pd.DataFrame, step: Step, shares: pd.DataFrame | None) -> pd.DataFrame:
+    """`shares` has species, share and region. Those with no region serve any region without its own."""
+    assert shares is not None
+    sums = shares.groupby("region", dropna=False)["share"].sum()
+    if (sums > 1.005).any() or (shares["share"] < 0).any():
+        raise HistoryError(f"The shares add up to {sums.max():.3f}, or one is negative. Mend them.")
+    for name in set(step.keep) - set(shares["species"]):
+        raise HistoryError(
+            f'There is no share for "{name}". The species are {", ".join(shares["species"].unique())}.'
+        )
+    rows = rows.assign(share_region=rows["region"].where(rows["region"].isin(shares["region"])))
+    if (lacking := rows["region"][rows["share_region"].isna()]).size and shares[
+        "region"
+    ].notna().all():
+        raise HistoryError(f"There are no shares for the region {lacking.iloc[0]}.")
+    parts = rows.merge(
+        shares.rename(columns={"species": "part", "region": "share_region"}), on="share_region"
+    )
+    # What the shares leave over stays as it was, and what rounding adds is taken back.
+    whole = rows["share_region"].map(sums).astype(float)
+    rest = rows[whole < 1 - 1e-9].assign(share=1 - whole, part=rows["species"])
+    parts["share"] /= parts["share_region"].map(sums).astype(float).clip(lower=1)
+    parts = pd.concat([parts, rest], ignore_index=True)
+    parts = parts[parts["part"].isin(step.keep)] if step.keep else parts
+    how = "share of " + _figures(parts["share"]) + " of " + parts["species"].astype(str)
+    return parts.assign(species=parts["part"], catch_t=parts["catch_t"] * parts["share"], how=how)[
+        [*KEY, "catch_t", "how"]
+    ]
+
+
+def _ramp(rows: pd.DataFrame, step: Step, _: pd.DataFrame | None) -> pd.DataFrame:
+    """A straight line from zero to the base. It takes the place of the rows that gave the base."""
+    assert step.start is not None and step.reach is not None and step.base_years  # noqa: PT018
+    first, last = step.base_years
+    based = rows[rows["fishing_year"].between(first, last)]
+    for year in set(range(first, last + 1)) - set(based["fishing_year"]):
+        raise HistoryError(
+            f"There is no catch in {year} on which to base the ramp. Change base_years."
+        )
+    base = based.groupby(["scenario", "region", "species"], dropna=False, as_index=False)[
+        "catch_t"
+    ].sum()
+    years = step.years or [step.start, step.reach - 1]
+    made = base.merge(pd.DataFrame({"fishing_year": range(years[0], years[1] + 1)}), how="cross")
+    share = ((made["fishing_year"] - step.start) / (step.reach - step.start)).clip(0, 1)
+    how = _figures(share) + f" of the mean of {first} to {last}"
+    return made.assign(catch_t=made["catch_t"] / (last - first + 1) * share, how=how)
+
+
+def _drop(rows: pd.DataFrame, step: Step, _: pd.DataFrame | None) -> pd.DataFrame:
+    return rows.assign(catch_t=0.0, how="left out")
+
+
+_STEPS: dict[str, Callable[[pd.DataFrame, Step, pd.DataFrame | None], pd.DataFrame]] = {
+    **dict.fromkeys(("share", "convert", "discards"), _multiply),
+    "scale": _scale,
+    "split": _split,
+    "ramp": _ramp,
+    "drop": _drop,
+}

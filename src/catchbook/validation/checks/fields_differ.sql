@@ -1,0 +1,32 @@
+-- A file lacks a field that others of its source supply, or a wide file has a column that the
+-- source's first file lacks and nothing reads. A header may have changed.
+with listed as (
+    select f.source, f.file_id, f.path_rank, f.records_per_row, c.fields, c.unread
+    from loaded_files f
+    join store.contents c on c.file_id = f.file_id
+),
+
+supplied as (
+    select distinct source, unnest(string_split(fields, ' ')) as field from listed
+),
+
+unread as (
+    select
+        source, file_id, unnest(string_split(unread, chr(10))) as header,
+        first_value(unread) over (partition by source order by path_rank) as first_unread
+    from listed
+    where records_per_row > 1
+)
+
+select
+    l.source, l.file_id, cast(null as bigint) as line, cast(null as varchar) as event_id,
+    'The file has no column for ' || string_agg(s.field, ', ' order by s.field)
+    || ', which other files of the source have.' as message
+from listed l
+join supplied s on s.source = l.source
+where not list_contains(string_split(l.fields, ' '), s.field)
+group by l.source, l.file_id
+union all
+select source, file_id, null, null, 'The column "' || header || '" is new, and is not read.'
+from unread
+where header <> '' and not list_contains(string_split(first_unread, chr(10)), header)
