@@ -6,6 +6,8 @@ import tempfile
 from pathlib import Path
 from textwrap import dedent
 
+import pandas as pd
+
 import catchbook
 from catchbook.ingest.records import Records
 from catchbook.ingest.values import Unsettled
@@ -17,6 +19,10 @@ from catchbook.warehouse.connection import published
 COMMAND = [sys.executable, "-m", "catchbook"]
 HISTORY = {"runs", "file_history", "changes", "change_history"}
 ROOT = Path(__file__).parents[1]
+
+
+def published_table(name):
+    return pd.read_csv(ROOT / "tests" / "published" / f"{name}.csv", comment="#")
 
 
 def text(block):

@@ -203,6 +203,8 @@ CASES = {
     "rows_above_header": ({"logbook": f"A,2000-01-01,P,1\n{DAILY}\nB,2000-01-01,P,1\n"}, [2]),
 }
 TESTED_ELSEWHERE = {
+    *("species_dropped", "event_repeated", "fields_differ", "sheet_not_read"),
+    *("no_share_donor", "apportion_unmatched", "no_conversion_factor", "no_mean_weight"),
     "event_reused",
     "landings_repeated",
     "no_gillnet_rate",
@@ -238,7 +240,7 @@ def test_event_names_that_restart_in_each_file_are_flagged(project):
     project.write("inbox/logbook_2.csv", f"{DAILY},event\nB,2001-01-01,P,1,1\nA,2000-01-01,P,5,2\n")
     result = project.load(**log("event", "A,2000-01-01,P,1,1", "A,2000-01-01,P,1,2"))
     assert project.flagged("event_reused") == [2]
-    assert "event_reused" in result.warnings[0]
+    assert "event_reused" in " ".join(result.warnings)
 
 
 def test_landings_given_in_two_files_are_flagged(project):
@@ -255,3 +257,18 @@ def test_a_recapture_belongs_to_the_last_release_before_it(project):
     assert project.rows(
         "select release_line, days_at_liberty, round(distance_km, 1) from tag_recaptures order by date"
     ) == [(2, 366, 111.2), (3, 30, 222.4)]
+
+
+@pytest.mark.parametrize(
+    ("rule", "later", "lines"),
+    [
+        ("species_dropped", f"{DAILY},days\nA,2000-01-01,Q,3,2\nB,2000-01-01,P,9,2\n", [2]),
+        ("event_repeated", f"{DAILY},days,area\nA,2000-01-01,P,1,2,X\nB,2000-01-01,P,9,2,X\n", [2]),
+        ("fields_differ", f"{DAILY},days fished\nC,2000-01-01,P,1,2\n", [None]),
+    ],
+)
+def test_a_second_file_that_may_spoil_the_totals_is_warned_of(project, rule, later, lines):
+    project.write("inbox/logbook_2.csv", later)
+    result = project.load(**log("days", "A,2000-01-01,P,1,2", "B,2000-01-01,P,1,2"))
+    assert project.flagged(rule) == lines
+    assert f"flagged {rule}" in " ".join(result.warnings)

@@ -142,7 +142,7 @@ def test_an_amended_return_is_flagged_until_one_event_per_names_the_event(projec
     header = "vessel,year,month,days,species,catch_kg\n"
     project.write("inbox/logbook_amended.csv", header + "A,2000,1,12,P,10\nA,2000,1,,Q,5\n")
     result = project.load(logbook=header + "A,2000,1,21,P,10\n")
-    assert "3 flagged event_split" in result.warnings[0]
+    assert "3 flagged event_split" in " ".join(result.warnings)
     project.load(
         source='one_event_per = ["vessel", "year", "month"]', logbook=header + "A,2000,1,21,P,10\n"
     )
@@ -253,3 +253,28 @@ def test_fop_and_kapala_read_the_field_names(project, kind, preset, view):
         source=f'preset = "{preset}"', **{kind: "event,year,species,catch_kg\n1,1976,P,2.5\n"}
     )
     assert project.one(f"select fishing_year, catch_kg from {view}") == (1976, 2.5)
+
+
+def test_an_edit_never_gives_one_wide_rows_id_to_another(project):
+    rows = "vessel,date,P,Q\nA,2000-01-01,100,10\nA,2000-01-01,200,{}\n"
+    names = set()
+    for q in (20, 22, 24):
+        project.load(source='species_columns = { P = "P", Q = "Q" }', logbook=rows.format(q))
+        names.add(project.one("select event_id from catch where catch_kg = 100"))
+    assert len(names) == 1
+
+
+def test_a_wide_month_with_no_effort_and_no_catch_is_a_nil_return(project):
+    project.load(
+        source='species_columns = { P = "P" }',
+        logbook="vessel,year,month,days,hours_per_shot,P\nA,2000,1,20,10,5\nA,2000,2,0,0,0\nA,2000,3,,,\n",
+    )
+    assert project.one("select hours_fished, outside_events from annual_effort") == (200, 2)
+
+
+def test_a_resaved_time_or_position_names_the_same_event(project):
+    header = "vessel,date,start_time,latitude,species,catch_kg\n"
+    project.write("inbox/logbook_2.csv", header + "A,2000-01-01,6:00,-32.11666667,P,5\n")
+    result = project.load(logbook=header + "A,2000-01-01,06:00:00,-32.1166666666667,P,1\n")
+    assert project.one("select sum(catch_kg) from catch") == 5
+    assert result.warnings[0].startswith("1 rows of inbox/logbook.csv are now superseded")

@@ -2,13 +2,9 @@
 
 import pandas as pd
 import pytest
-from support import ROOT, Project
+from support import Project, published_table
 
 import catchbook
-
-
-def published(name):
-    return pd.read_csv(ROOT / "tests" / "published" / f"{name}.csv", comment="#")
 
 
 def example(name, tmp_path_factory):
@@ -36,7 +32,7 @@ def series(project, assessment, where):
 @pytest.mark.xdist_group("nsw")
 @pytest.mark.parametrize(("scenario", "bound"), [("low", "min"), ("high", "max")])
 def test_forrest_tables_5_8_and_5_9(nsw, scenario, bound):
-    bounds = published("forrest2008/table_5_08_catch_bounds")
+    bounds = published_table("forrest2008/table_5_08_catch_bounds")
     landings = nsw.column(
         "select catch_t from catch_derivations where assessment = 'centrophorus_catch' "
         f"and how = 'parts added' and scenario = '{scenario}' order by fishing_year"
@@ -47,7 +43,7 @@ def test_forrest_tables_5_8_and_5_9(nsw, scenario, bound):
     assert series(nsw, "centrophorus_catch", where) == pytest.approx(
         list(bounds[f"catch_{bound}_t"]), abs=0.88
     )
-    harrissoni = published("forrest2008/table_5_09_harrissoni_catch")[f"catch_{bound}_t"]
+    harrissoni = published_table("forrest2008/table_5_09_harrissoni_catch")[f"catch_{bound}_t"]
     assert series(nsw, "harrissoni_catch", where) == pytest.approx(
         list(harrissoni), abs=0.05 + 0.158 * 0.88
     )
@@ -55,7 +51,7 @@ def test_forrest_tables_5_8_and_5_9(nsw, scenario, bound):
 
 @pytest.mark.xdist_group("nsw")
 def test_forrest_table_5_3(nsw):
-    table = published("forrest2008/table_5_03_effort")
+    table = published_table("forrest2008/table_5_03_effort")
     assert series(nsw, "effort", "quantity = 'predicted_effort_hours'") == pytest.approx(
         list(table["predicted_effort_h"])
     )
@@ -72,7 +68,7 @@ def test_forrest_table_5_3(nsw):
 
 @pytest.mark.xdist_group("qld")
 def test_leigh_table_18(qld):
-    table = published("leigh2015/table_18_taiwanese_gulf_estimate")
+    table = published_table("leigh2015/table_18_taiwanese_gulf_estimate")
     # Table 17 is in whole tonnes, so each cell may be off by half a tonne times the year's multiplier.
     ratios = pd.Series(
         [618 / 16007, 17303 / 8189, 12414 / 8314, 26847 / 13063, 30523 / 25497, 16490 / 3360]

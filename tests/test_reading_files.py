@@ -346,3 +346,31 @@ def test_line_numbers_are_the_editors_wherever_the_blocks_fall(rows, block_bytes
     assert sorted(f[0] for f in faults) == [
         n for row, n in starts if row in ("short", "long multiline")
     ]
+
+
+@pytest.mark.parametrize("separator", [" ", "\t"])
+def test_the_output_of_rs_write_table(separator):
+    content = '"vessel" "date" "species" "catch_kg"\n"1" "007" 2005-04-23 "NAN" 1234.5\n"2" "Zoé" 2005-04-03 "P" 12\n'
+    assert read(content.replace(" ", separator)) == (RECORDS, [])
+
+
+def test_a_ragged_row_that_starts_with_a_hash_is_not_taken_for_a_comment():
+    assert read(CLEAN + "#B2,2005-01-01,P,1,torn net\n")[1][0][0] == 4
+
+
+def test_files_joined_with_their_columns_in_another_order_are_refused():
+    with pytest.raises(RefusedFile, match="line 4 is a second header"):
+        read(CLEAN + "species,date,vessel,catch_kg\nP,2005-01-01,A,1\n")
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_refused():
+    days = [date(2020, 1, 3), date(2020, 2, 3), "13/03/2020"]
+    with pytest.raises(RefusedFile, match="probably swapped day and month"):
+        read(workbook([HEADER, *(["A", day, "P", 1] for day in days)]))
+
+
+def test_a_sheet_with_some_of_the_columns_is_warned_of(project):
+    result = project.load(
+        logbook=workbook([HEADER, RECORDS[0]], [["boat", "day", *HEADER[2:]], RECORDS[1]])
+    )
+    assert "Only the sheet Sheet was read" in result.warnings[0]

@@ -3,13 +3,14 @@
 The names exported here are the whole Python interface. Submodules may change.
 """
 
-from catchbook.api import Run, check, demo, diff, explain, init, run, sql, withdraw
+from catchbook.api import Run, backtest, check, demo, diff, explain, init, run, sql, withdraw
 from catchbook.schemas.errors import CatchbookError, ConfigError
 
 __all__ = [
     "CatchbookError",
     "ConfigError",
     "Run",
+    "backtest",
     "check",
     "demo",
     "diff",

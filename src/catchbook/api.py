@@ -112,7 +112,7 @@ def diff(project: Location = ".", *, run_id: int | None = None) -> "pd.DataFrame
 def check(
     file: Location, project: Location = ".", *, source: str | None = None
 ) -> "dict[str, pd.DataFrame]":
-    """What a run would do with a file: file, rejects, flags and corrections. Stores nothing."""
+    """What a run would do with a file: file, rejects, flags, displaced, corrections. Stores nothing."""
     from catchbook.pipeline import nightly
     from catchbook.warehouse import reading
 
@@ -122,3 +122,14 @@ def check(
             part: reading.as_frame(db.sql(q, params=given))
             for part, q in nightly.preview_queries().items()
         }
+
+
+def backtest(
+    project: Location = ".", *, share: float = 0.1, repeats: int = 5, seed: int = 1
+) -> "pd.DataFrame":
+    """How accurately each method mends known effort values and species splits once they are hidden."""
+    from catchbook.pipeline.backtesting import SCORES, backtested
+    from catchbook.warehouse import reading
+
+    with backtested(Path(project), share, repeats, seed, Progress()) as db:
+        return reading.as_frame(db.sql(SCORES))

@@ -56,3 +56,6 @@ create or replace temp macro prediction_cv(total, squares, n) as
 case when n > 1 then sqrt(
     greatest(0, cast(squares as double) * n / pow(cast(total as double), 2) - 1) * (n + 1) / (n - 1)
 ) end;
+
+-- A number from 0 to 1 that looks random, and is always the same for the same text.
+create or replace temp macro lottery(text) as cast('0x' || left(md5(text), 8) as bigint) / 4294967296;

@@ -225,6 +225,24 @@ def diff(
         render.differences(number, files, changes)
 
 
+@app.command()
+def backtest(
+    share: Annotated[float, typer.Option(help="The share of known values to hide.")] = 0.1,
+    repeats: Annotated[int, typer.Option(metavar="N", help="How many times.")] = 5,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed that chooses them.")] = 1,
+    project: Project = HERE,
+    as_json: Json = False,
+) -> None:
+    """Measure how accurate the corrections are on this data."""
+    from catchbook.cli.bars import bars
+    from catchbook.pipeline.backtesting import SCORES, backtested
+    from catchbook.steps import fetch
+
+    with bars() as progress, backtested(project, share, repeats, seed, progress) as db:
+        scores = fetch(db, SCORES)
+    (output.print_json if as_json else render.scores)(scores)
+
+
 def main() -> None:
     """Runs a command, and turns any failure into a message and an exit status."""
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]

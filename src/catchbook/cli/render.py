@@ -134,6 +134,8 @@ def preview(parts: dict[str, Rows]) -> None:
     say(f"{file['file']} as {file['source']}. Nothing was stored.", "bold")
     say()
     print_table(["rows", *_FATES[1:]], [_fates(file)])
+    for row in parts["displaced"]:
+        say(f"It would supersede {counted(row['events'], 'event')} of {row['file']}.")
     hidden = ("file", "event_id")
     for part in ("rejects", "flags", "corrections"):
         heading(f"{part.capitalize()}: {len(parts[part]):,}")
@@ -171,4 +173,34 @@ def _change(row: dict[str, Any]) -> dict[str, Any]:
         "before": amount(row["old_value"]),
         "after": amount(row["new_value"]),
         "change": f"{100 * row['change'] / row['old_value']:+.3g}%" if row["old_value"] else "new",
+    }
+
+
+def scores(rows: Rows) -> None:
+    """The backtest's results."""
+    if not rows:
+        say("There are no known effort values or species splits that could be hidden and mended.")
+    for title, is_catch in (("Effort", False), ("Species", True)):
+        if part := [_score(row) for row in rows if (row["field"] == "catch_kg") == is_catch]:
+            heading(title)
+            print_records(part)
+    if rows:
+        say()
+        say("Error and bias are shares of the true total. Coverage is of 95 % intervals.")
+
+
+def _score(row: dict[str, Any]) -> dict[str, Any]:
+    def percent(name: str, sign: str = "") -> str | None:
+        return None if row[name] is None else f"{row[name]:{sign}.1%}"
+
+    return {
+        "source": row["source"],
+        "species" if row["species"] else "field": row["species"] or row["field"],
+        "method": row["method"],
+        "mended": f"{row['mended']:,}",
+        "no donor": f"{row['hidden'] - row['mended']:,}",
+        "mean error": f"{row['mean_absolute_error']:.4g}",
+        "error": percent("relative_error"),
+        "bias": percent("bias", "+"),
+        "coverage": percent("coverage"),
     }

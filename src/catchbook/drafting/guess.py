@@ -71,9 +71,19 @@ def guess_source(sample: Sample) -> Guess:
         if guess.wide:
             by_area = kind == "landings" and any(re.search(r"\d", header) for header in guess.wide)
             guess.across = "area" if by_area or "species" in matched else "species"
+            stated = {stated_unit(header, "kg") for header in guess.wide}
             guess.columns["catch_kg"] = Line(
                 {"unit": "kg?"}, _unit_note("kg", "of the wide columns")
             )
+            if len(stated) == 1 and None not in stated:
+                guess.columns["catch_kg"] = Line(
+                    {"unit": stated.pop()}, "guess; the unit is from the headers"
+                )
+    if "hours_per_shot" in matched and (times := {"days", "shots_per_day"} & set(matched)):
+        line = guess.columns["hours_per_shot"]
+        line.note = (
+            f"{line.note or 'guess'}; CHECK: it is multiplied by {' and '.join(sorted(times))}"
+        )
     _fill_needs(guess)
     guess.unread = [header for header in spare if header not in guess.wide]
     return guess

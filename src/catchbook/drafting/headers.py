@@ -22,6 +22,9 @@ _USUAL = {
     "region": "region zone subregion",
     "latitude": "latitude lat startlat startlatitude y",
     "longitude": "longitude lon long lng startlon startlong startlongitude x",
+    "end_latitude": "endlatitude endlat y2",
+    "end_longitude": "endlongitude endlon endlong x2",
+    "trip": "trip tripid tripno",
     "depth_m": "depth fdep bestdepth bottomdepth fishingdepth avgdepth",
     "gear": "gear geartype method fishingmethod geardesc gearcode",
     "days": "days daysfished fishingdays tripdays bdays fdays",
@@ -82,7 +85,7 @@ def rank(header: str, field: str, unit: str | None) -> int | None:
         return None
     if is_recapture or (len(parts) > 1 and parts[0] in _RELEASE):
         parts = parts[1:]
-    usual = USUAL[field.removeprefix("recapture_")]
+    usual = USUAL.get(field.removeprefix("recapture_"), [])
     spellings = ["".join(parts)]
     if unit and len(parts) > 1 and units.symbol(parts[-1], unit):
         spellings.append("".join(parts[:-1]))

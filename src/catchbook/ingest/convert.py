@@ -3,6 +3,7 @@
 Each distinct text is read once. Those that need no interpretation are cast by Arrow in bulk.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -83,8 +84,8 @@ class Converter:
         self._meanings = {values.match_key(meaning): meaning for meaning in spec.codes.values()}
         stated = [*missing, *spec.missing] if binding.columns else []
         self._blanks = values.BLANKS | set(map(values.match_key, stated))
-        self._totals = values.TOTALS if binding.field in _NAMES_A_TOTAL and binding.columns else ()
-        self._special = pa.array(sorted({*self._blanks, *self._codes, *self._totals}))
+        self._may_total = binding.field in _NAMES_A_TOTAL and bool(binding.columns)
+        self._special = pa.array(sorted({*self._blanks, *self._codes}))
         self._reads, unit = about(column, "reads"), about(column, "unit")
         scale = spec.unit and unit and not binding.derive and units.factor(spec.unit, unit)
         self._scale = scale or Fraction(1)
@@ -156,7 +157,8 @@ class Converter:
 
     def _is_special(self, texts: pa.Array) -> NDArray[np.bool_]:
         if not self._is_numeric:
-            return as_mask(pc.is_in(pc.ascii_lower(texts), self._special))
+            is_total = as_mask(pc.match_substring_regex(texts, values.TOTAL))
+            return is_total | as_mask(pc.is_in(pc.ascii_lower(texts), self._special))
         if len(self._special) == len(values.BLANKS):
             return np.zeros(len(texts), dtype=bool)
         return as_mask(pc.is_in(pc.replace_substring_regex(texts, r"\.0+$", ""), self._special))
@@ -187,8 +189,8 @@ class Converter:
                 return None
         elif key in self._blanks:
             return None
-        elif key in self._totals:
-            raise BadValue("It looks like a row of totals, which would count twice. Remove it.")
+        elif self._may_total and re.match(values.TOTAL, text):
+            raise BadValue(values.TOTAL_REASON)
         elif self._codes and self._reads in ("code", "text") and not self._binding.derive:
             if key not in self._meanings:
                 raise UnknownCode(values.as_code(text))

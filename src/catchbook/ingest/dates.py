@@ -172,6 +172,20 @@ class OrderVotes:
                 orders.append(other)
         return sorted(orders)
 
+    def is_half_converted(self) -> bool:
+        """Whether a spreadsheet seems to have swapped day and month wherever it could.
+
+        It then holds real dates only up to the 12th, beside text that it could not swap.
+        """
+        read = [_readings(text) for text in self.counts]
+        real = [found["any"] for found in read if "any" in found]
+        texts = [found for found in read if found and "any" not in found]
+        is_unswappable = all(("dmy" in found) != ("mdy" in found) for found in texts)
+        could_be_swapped = (
+            all(d.day <= 12 for d in real) and sum(d.day != d.month for d in real) > 1
+        )
+        return bool(texts) and is_unswappable and could_be_swapped
+
     def refusal(self, column: str, name: str) -> RefusedFile:
         """Why the column cannot be read."""
         orders = self.orders()

@@ -36,7 +36,7 @@ class Delimited(Table):
         if not head.strip():
             raise RefusedFile("it is empty. Export it again, or remove it.")
         stated = re.match(r'"?sep=([\t -~])"?\n', head, re.IGNORECASE)
-        marks = source.delimiter or (stated[1] if stated else ",;\t|")
+        marks = source.delimiter or (stated[1] if stated else ",;\t|" + " " * bool(wanted))
         readings = {
             mark: _first_rows(head, mark) for mark in marks if mark in head or mark == marks[0]
         }
@@ -50,9 +50,16 @@ class Delimited(Table):
             )
         self._lines_above = last_lines[index]
         self._take_header(rows, index, self._lines_above)
-        self._width = _row_width(self.header, rows[index + 1 : -1] or rows[index + 1 :])
+        data = rows[index + 1 : -1] or rows[index + 1 :]
+        # R's write.table numbers the rows, and gives that column no header.
+        if data and all(
+            len(r) == len(self.header) + 1 and r[0] == str(n) and r[-1]
+            for n, r in enumerate(data, 1)
+        ):
+            self.header.insert(0, "")
+        self._width = _row_width(self.header, data)
         self._spaced_quote = re.compile(re.escape(self.delimiter).encode() + rb' +"')
-        self._has_spaced_quotes = f'{self.delimiter} "' in head
+        self._has_spaced_quotes = self.delimiter != " " and f'{self.delimiter} "' in head
 
     def _read(self) -> Iterator[Chunk]:
         pending, line, skip = b"", self._lines_above + 1, self._lines_above
@@ -147,9 +154,7 @@ class Delimited(Table):
         text = row.text.strip()
         if "\n" in text and text.count(self.delimiter) >= self._width:
             raise _open_quote(line)
-        if re.match(r'"?#(?![A-Z/0]+[!?]|N/A|\d)', text) or not text.strip(
-            f'{self.delimiter} "\x1a'
-        ):
+        if re.match(r'"?#([ #]|[^,;\t|]*$)', text) or not text.strip(f'{self.delimiter} "\x1a'):
             return None
         return line, text, self._shape_reason(row.actual_columns)
 

@@ -18,8 +18,11 @@ _MARKS = (
 # Bytes that are not UTF-8 survive decoding as lone surrogates, and map from there to Windows-1252.
 _ESCAPED = re.compile("[\udc80-\udcff]")
 _WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
-# Western European words have an accent here and there. Other scripts give runs of such letters.
-_NOT_WESTERN = re.compile("[^\0-\x7f]{3}|\ufffd")
+# Western European words have an accent here and there. Other scripts give runs, and odd signs.
+_NOT_WESTERN = re.compile(
+    "[^\0-\x7f]{3}|[\ufffd\u0192\u2020\u2021\u02c6\u02dc\xa4\xa6\xac\xaf\xb8]"
+    "|[^\0-\x7f][\u0800-\u1fff\u2200-\U0010ffff]"
+)
 
 
 class Text:

@@ -1,7 +1,7 @@
 """A file as batches of typed records, with the faults found on the way."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ from catchbook.ingest.convert import ARROW_TYPES, Converted, Converter, Style
 from catchbook.ingest.mapping import Binding, map_columns, wanted_headers
 from catchbook.ingest.opening import open_table
 from catchbook.ingest.style import settle_style
-from catchbook.ingest.table import Chunk, as_mask
+from catchbook.ingest.table import Chunk, as_mask, header_key
 from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
@@ -102,7 +102,10 @@ class Records:
         self._to_calendar(columns)
         parts = [pa.table(columns | self._across(code, found)) for code, found in catches.items()]
 
-        named = [*fields.items(), *(("catch_kg", found) for found in catches.values())]
+        named = list(fields.items())
+        for code, found in catches.items():
+            reasons = pc.binary_join_element_wise(f"Under {code}:", found.reasons, " ")
+            named.append(("catch_kg", replace(found, reasons=reasons)))
         faults = [
             _remarks(chunk, name, found.texts, found.rejected, found.reasons)
             for name, found in named
@@ -114,12 +117,27 @@ class Records:
             if found.doubted.size
         ]
         faults += self._row_faults(chunk, fields)
+        self._refuse_a_second_header(chunk, [found for _, found in named])
         return Batch(
             size + len(chunk.broken),
             pa.concat_tables(parts) if parts else pa.table(columns),
             pa.concat_tables([REMARKS.empty_table(), *faults]),
             pa.concat_tables([REMARKS.empty_table(), *doubts]),
         )
+
+    def _refuse_a_second_header(self, chunk: Chunk, columns: list[Converted]) -> None:
+        """Files joined end to end may order their columns differently."""
+        keys = [header_key(name) for name in self.table.header]
+        for found in (found for found in columns if found.rejected.size):
+            texts = found.texts.take(found.rejected)
+            headers = [text for text in pc.unique(texts).to_pylist() if header_key(text) in keys]
+            for row in found.rejected[as_mask(pc.is_in(texts, pa.array(headers, pa.string())))]:
+                cells = [header_key(column[row].as_py() or "") for column in chunk.cells]
+                if cells != keys and len(set(cells) & set(keys)) > len(set(keys)) / 2:
+                    raise RefusedFile(
+                        f"line {chunk.lines[row]} is a second header, with other columns than the "
+                        "first. Split the file there."
+                    )
 
     def _is_derived(self, name: str) -> bool:
         return name in self.mapping.bindings and bool(self.mapping.bindings[name].derive)
@@ -148,12 +166,9 @@ class Records:
             faults.append(_remarks(chunk, "event", fields["event"].texts, blank, reason))
         # A totals row of a kind that needs few fields would otherwise pass for a record.
         if not any(0 in binding.columns for binding in self.mapping.bindings.values()):
-            label = pc.match_substring_regex(
-                chunk.cells[0], r"(?i)^\s*(grand |sub-?)?totals?:?\s*$"
-            )
-            reason = "It looks like a row of totals, which would count twice. Remove it."
+            label = as_mask(pc.match_substring_regex(chunk.cells[0], values.TOTAL))
             faults.append(
-                _remarks(chunk, None, chunk.cells[0], np.flatnonzero(as_mask(label)), reason)
+                _remarks(chunk, None, chunk.cells[0], np.flatnonzero(label), values.TOTAL_REASON)
             )
         return faults
 

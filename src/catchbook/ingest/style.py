@@ -9,6 +9,7 @@ from catchbook.ingest.mapping import Mapping
 from catchbook.ingest.numbers import MarkVotes
 from catchbook.ingest.table import Table
 from catchbook.ingest.values import clean
+from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
 
 # Numbers that prove a decimal point, and are too many to be looked at one by one.
@@ -47,11 +48,17 @@ def settle_style(
             pooled.add(text, count)
     settled = {}
     for binding in dated:
+        column = table.header[binding.columns[0]] if binding.columns else binding.field
+        if table.sheet and orders[binding.field].is_half_converted():
+            raise RefusedFile(
+                f'column "{column}" has real dates only up to the 12th of a month, and text for later '
+                "days, so a spreadsheet has probably swapped day and month. Mend the dates, or set "
+                "`format` for the column if they are right."
+            )
         fitting = orders[binding.field].orders()
         if len(fitting) > 1:
             fitting = [order for order in pooled.orders() if order in fitting]
         if len(fitting) != 1:
-            column = table.header[binding.columns[0]] if binding.columns else binding.field
             raise orders[binding.field].refusal(column, binding.field)
         settled[binding.field] = fitting[0]
     return Style(mark or marks.mark(table.delimiter), settled)

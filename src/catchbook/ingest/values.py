@@ -7,7 +7,10 @@ BLANKS = frozenset(
     {"", "na", "n/a", "null", "<na>", "#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!"}
     | {"#null!", "#spill!", "#calc!"}
 )
-TOTALS = frozenset({"total", "totals", "subtotal", "sub-total", "grand total", "sum"})
+TOTAL = r"(?i)^\s*((.* |sub-?)?totals?:?|all species)\s*$"
+TOTAL_REASON = (
+    "It looks like a row of totals, which would count twice. Remove it, or rename it with `codes`."
+)
 # Text that cleaning would leave as it is.
 CLEAN = r"^[A-Za-z0-9][A-Za-z0-9_/:-]*$"
 SEXES: dict[str, str | None] = {

@@ -52,6 +52,12 @@ class Workbook(Table):
                 f"the sheets {', '.join(rivals)} all have this source's columns. Choose with "
                 f'sheet = "{self.sheet}", and give each further sheet a source of its own.'
             )
+        if others := [name for name in found if name != self.sheet and found[name][0][0] > 1]:
+            self.notes["sheet_not_read"] = (
+                None,
+                f"Only the sheet {self.sheet} was read, but {', '.join(others)} has some of the same "
+                "columns. Set `sheet` for this source to confirm.",
+            )
         self._sheet = sheets[self.sheet]
         self._take_header(heads[self.sheet], self._header_index, self._header_index + 1)
 

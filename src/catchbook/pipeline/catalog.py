@@ -82,6 +82,11 @@ class Catalog:
                 f"Several versions of {file} were withdrawn. Name one by its hash: "
                 + ", ".join(entry.sha256[:12] for entry in named)
             )
+        if named[0].file in self.of(named[0].source, "loaded"):
+            raise ConfigError(
+                f"Another version of {named[0].file} has been loaded since. Withdraw that first, and "
+                f"then restore this one by its hash, {named[0].sha256[:12]}."
+            )
         for entry in sorted(self.entries):
             if (entry.source, entry.sha256) == (named[0].source, named[0].sha256):
                 self.entries ^= {entry, replace(entry, state="refused")}

@@ -22,7 +22,7 @@ from catchbook.pipeline.inputs import References, read_references
 from catchbook.pipeline.intake import Intake, arrivals
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
-from catchbook.pipeline.summary import summarise
+from catchbook.pipeline.summary import file_counts, summarise
 from catchbook.schemas.config import fingerprint
 from catchbook.schemas.config_file import CONFIG_NAME
 from catchbook.schemas.errors import CatchbookError, ConfigError, RefusedFile, suggest
@@ -65,14 +65,14 @@ def run(
         copy = publish.working_copy(folder, scratch)
         with writable(copy) as db:
             storage.prepare(db)
-            catalog = Catalog(db, project.archive)
+            catalog, before = Catalog(db, project.archive), file_counts(db)
             _refuse_to_publish_nothing(project, catalog, offered)
             if edit_catalog:
                 edit_catalog(catalog)
             Intake(db, project, catalog, scratch, progress).take(offered, full)
             run_id = _record_and_derive(db, project, catalog, references, started, progress)
             run_assessments(db, project, scratch, progress, full)
-            summary = summarise(db, project, catalog, offered, run_id)
+            summary = summarise(db, project, catalog, offered, before, run_id)
             progress.stage("Publishing")
         index = catalog.write_index(scratch)
         project.archive.folder.mkdir(exist_ok=True)
@@ -172,9 +172,14 @@ def preview_queries() -> dict[str, str]:
     mine = "source = $source and file = $file"
     views = "warehouse.main"
     return {
-        "file": f"select * exclude (status, problem, copies) from {views}.files where {mine} and status = 'loaded'",
+        "file": f"select * exclude (status, problem, copies) from {views}.files "
+        f"where {mine} and status = 'loaded'",
         "rejects": f"select * exclude (source) from {views}.rejects where {mine} order by line, field",
         "flags": f"select * exclude (source) from {views}.flags where {mine} order by line, rule",
+        "displaced": "select f.file, count(distinct e.event_key) as events from store.logbook_events e "
+        "join core.loaded_files f using (file_id) semi join (select event_key from core.effort "
+        "join core.loaded_files g using (file_id) where g.source = $source and g.file = $file) "
+        "using (event_key) where f.file <> $file group by f.file order by f.file",
         "corrections": f"select e.line, c.* from {views}.corrections c join {views}.effort e "
         f"using (event_id) where {mine} order by e.line, c.field, c.species, c.rule",
     }

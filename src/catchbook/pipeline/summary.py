@@ -1,21 +1,34 @@
 """What a run did, for people and for schedulers."""
 
+import fnmatch
+from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from catchbook.ingest.inbox import find_files
 from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.project import Project
 from catchbook.steps import fetch
 from catchbook.validation.valid import READING_CHECKS
 
+FileCounts = dict[tuple[str, str], tuple[int, int]]
 FATES = ("read", "loaded", "duplicate", "superseded", "rejected")
 # Flags that can mean whole totals are wrong, and so are also warnings.
-_URGENT = ("event_reused", "event_differs", "event_split", "landings_repeated", "override_unused")
+_URGENT = (
+    *("event_reused", "event_differs", "event_split", "event_repeated", "species_dropped"),
+    *("fields_differ", "landings_repeated", "override_unused", "apportion_unmatched"),
+    *("no_conversion_factor", "no_mean_weight", "no_donor"),
+)
 
 
 def summarise(
-    db: DuckDBPyConnection, project: Project, catalog: Catalog, offered: list[Entry], run_id: int
+    db: DuckDBPyConnection,
+    project: Project,
+    catalog: Catalog,
+    offered: list[Entry],
+    before: FileCounts,
+    run_id: int,
 ) -> dict[str, Any]:
     """The summary that `--json` prints."""
     files = fetch(
@@ -69,8 +82,8 @@ def summarise(
         "revised_years": [year for (year,) in revised],
     }
     waiting = [e for e in sorted(catalog.entries) if (e.source, e.file, e.sha256) not in present]
-    warnings = _guessed_units(project) + _file_warnings(project, catalog, waiting)
-    warnings += _row_warnings(db, summary)
+    warnings = _guessed_units(project) + _file_warnings(project, catalog, waiting, offered)
+    warnings += displacements(before, file_counts(db)) + _row_warnings(db, summary)
     for row in assessments:
         warnings += [f"{row['assessment']}: {line}" for line in row["warnings"].splitlines()]
         if row["reason"]:
@@ -97,13 +110,50 @@ def _guessed_units(project: Project) -> list[str]:
     ]
 
 
-def _file_warnings(project: Project, catalog: Catalog, absent: list[Entry]) -> list[str]:
+def _has_matched(pattern: str, source: str, project: Project, catalog: Catalog) -> bool:
+    known = [Path(entry.file).name for entry in catalog.entries if entry.source == source]
+    is_past = fnmatch.filter(known, Path(pattern.replace("\\", "/")).name)
+    return bool(is_past or find_files([pattern], project.folder))
+
+
+def file_counts(db: DuckDBPyConnection) -> FileCounts:
+    """The rows read and superseded of each loaded file, by source and name."""
+    if not fetch(db, "select 1 from store.meta where key = 'derived_from'"):
+        return {}
+    query = "select source, file, rows_read, rows_superseded from warehouse.main.files where status = 'loaded'"
+    return {
+        (source, file): (read, gone) for source, file, read, gone in db.execute(query).fetchall()
+    }
+
+
+def displacements(before: FileCounts, after: FileCounts) -> list[str]:
+    """Warnings of rows that have just stopped counting."""
+    warnings = []
+    for (source, file), (read, superseded) in sorted(after.items()):
+        read_before, superseded_before = before.get((source, file), (0, 0))
+        if read < read_before / 2:
+            warnings.append(f"{file} now has {read:,} rows, in place of {read_before:,}.")
+        if superseded > superseded_before:
+            warnings.append(
+                f"{superseded - superseded_before:,} rows of {file} are now superseded: a file that is "
+                "later in path order has the same events."
+            )
+    return warnings[:10] + [f"{len(warnings) - 10:,} more files are like this."] * (
+        len(warnings) > 10
+    )
+
+
+def _file_warnings(
+    project: Project, catalog: Catalog, absent: list[Entry], offered: list[Entry]
+) -> list[str]:
     sources = project.config.sources
     loaded = [entry for entry in sorted(catalog.entries) if entry.state == "loaded"]
     warnings = [
-        f"No file has yet matched {', '.join(source.files)} for the source {name}."
+        f"No file has yet matched {pattern} for the source {name}."
         for name, source in sources.items()
+        for pattern in source.files
         if not any(entry.source == name for entry in catalog.entries)
+        or (len(source.files) > 1 and not _has_matched(pattern, name, project, catalog))
     ]
     warnings += [
         f"The source {name} is no longer configured, so its records are left out. "
@@ -115,6 +165,13 @@ def _file_warnings(project: Project, catalog: Catalog, absent: list[Entry]) -> l
         "It is tried at each run until you withdraw it."
         for entry in absent
         if entry.state == "refused" and entry.source in sources
+    ]
+    withdrawn = {(e.source, e.sha256): e.file for e in catalog.entries if e.state == "withdrawn"}
+    named = {(entry.source, entry.file, entry.sha256) for entry in catalog.entries}
+    warnings += [
+        f"{e.file} is left out: it is the same as {withdrawn[e.source, e.sha256]}, which was withdrawn."
+        for e in offered
+        if (e.source, e.sha256) in withdrawn and (e.source, e.file, e.sha256) not in named
     ]
     readings = {name: project.reading(name) for name in sources}
     first_source: dict[tuple[str, str], str] = {}
@@ -149,14 +206,18 @@ def _row_warnings(db: DuckDBPyConnection, summary: dict[str, Any]) -> list[str]:
         [list(READING_CHECKS)],
     )
     warnings += [f"{note['file']}: {note['message']}" for note in notes if note["file"] in read_now]
-    for rule in (*_URGENT, "no_donor"):
+    for rule in _URGENT:
         if count := summary["flags"].get(rule):
             (first,) = fetch(
                 db,
-                "select * from warehouse.main.flags where rule = ? order by file, line, message limit 1",
+                "from warehouse.main.flags where rule = ? order by file, line, message limit 1",
                 [rule],
             )
-            place = f"{first['file']}, line {first['line']}: " if first["file"] else ""
+            place = (
+                f"{first['file']}, line {first['line']}: "
+                if first["line"]
+                else f"{first['file']}: " * bool(first["file"])
+            )
             warnings.append(f"{count:,} flagged {rule}. For example {place}{first['message']}")
     events = summary["events"]
     if events["outside_fishery"] > events["total"] / 2:

@@ -58,7 +58,7 @@ def predict_effort(inputs: pd.DataFrame) -> pa.Table:
 
 def _expected(values: Floats, factors: list[NDArray[np.intp]]) -> tuple[Floats, Floats]:
     """Back from logarithms. Totals need the mean, which lies above the exponent of the fit."""
-    fit = predict(values, factors)
+    fit = predict(values, factors, tame=np.log(2.5))
     known = ~np.isnan(values)
     mean = np.exp(fit.mean)
     mean *= np.exp(values[known]).sum() / mean[known].sum()
@@ -96,8 +96,10 @@ def _factors(events: pd.DataFrame) -> list[NDArray[np.intp]]:
     combinations = [
         [_classes(distance, 0.4)],
         [_classes(distance, 0.1)],
-        [_classes(depth, 0.25)],
         [vessel],
+        [vessel, _classes(year, 3)],
+        [vessel, year],
+        [_classes(depth, 0.25)],
         [year],
         [events["month"]],
         [events["region"]],
@@ -110,8 +112,6 @@ def _factors(events: pd.DataFrame) -> list[NDArray[np.intp]]:
         [*cell(0.5, 0.5), _classes(depth, 0.25, 0.5)],
         [_classes(depth, 0.5), year],
         [_classes(depth, 0.5), _classes(distance, 0.4, 0.5)],
-        [vessel, _classes(year, 3)],
-        [vessel, year],
         [vessel, _classes(depth, 0.5)],
         [vessel, *cell(0.5)],
         [vessel, events["period"]],

@@ -17,11 +17,12 @@ class Prediction:
     variance: Floats
 
 
-def predict(values: Floats, factors: list[NDArray[np.intp]]) -> Prediction:
+def predict(values: Floats, factors: list[NDArray[np.intp]], tame: float = 0) -> Prediction:
     """Fits the rows whose value is not NaN, and predicts all. Each factor numbers its levels from 0.
 
     A level of n rows is shrunk by n / (n + noise / spread). The variances follow the fixed-point
     updates of MacKay (1992), with each factor's degrees of freedom taken as if it stood alone.
+    A residual is wild beyond three standard deviations, unless it is within `tame`.
     """
     known = ~np.isnan(values)
     centre = values[known].mean()
@@ -31,8 +32,12 @@ def predict(values: Floats, factors: list[NDArray[np.intp]]) -> Prediction:
     effects = [np.zeros(count.size) for count in counts]
     noise = max(residual.var(), 1e-12) / 2
     spreads = np.full(len(factors), noise / len(factors))
+    excess = np.zeros(residual.size)
     for _ in range(_SWEEPS):
-        used = 1.0
+        # A wild value that no rule caught pulls only as hard as one at the limit would (Huber 1964).
+        whole = residual + excess
+        residual = whole.clip(-(limit := max(3 * noise**0.5, tame)), limit)
+        excess, used = whole - residual, 1.0
         for index, (levels, count) in enumerate(zip(seen, counts, strict=True)):
             ridge = noise / spreads[index]
             total = np.bincount(levels, residual, count.size) + count * effects[index]

@@ -41,7 +41,7 @@ class Loader:
         self._written: set[int] = set()
 
     def add(self, file_id: int, batch: Batch) -> None:
-        """Queues a batch. Row-per-event files are written whole, because their rows are numbered."""
+        """Queues a batch. Row-per-event files are written whole, because their rows are compared."""
         may_split = not self._by_row or not self._pending or self._pending[-1][0] != file_id
         if may_split and sum(len(queued.records) for _, queued in self._pending) >= _FLUSH_RECORDS:
             self.flush()
@@ -90,6 +90,11 @@ class Loader:
                 value = name
                 if about(self._schema.columns[name], "reads") == "code":
                     value = f"upper({name})"
+                elif name in (
+                    "latitude",
+                    "longitude",
+                ):  # to a metre, however many decimals are saved
+                    value = f"round({name}, 5)"
                 elif name in ("year", "month"):
                     dated = f"{name}(date)" if chosen and "date" not in chosen else "null"
                     value = f"case when date is null then {name} else {dated} end"
@@ -104,8 +109,10 @@ class Loader:
         event_fields = list(STORED["logbook_events"].columns)
         rows, identity = "batch_accepted", self._identity()
         if self._by_row:
-            turn = f"dense_rank() over (partition by file_id, {identity} order by md5({_ROW}))"
-            rows = f"(select *, case when event is null then {turn} end as turn from {rows})"
+            # Rows that share a name are told apart by their own text, so that none takes another's id.
+            same_name = f"over (partition by file_id, {identity})"
+            shares_name = f"event is null and min({_ROW}) {same_name} < max({_ROW}) {same_name}"
+            rows = f"(select *, case when {shares_name} then md5({_ROW}) end as turn from {rows})"
             event_fields, identity = [*event_fields, "turn"], f"concat_ws('#', {identity}, turn)"
         shared = ", ".join(["file_id", *event_fields])
         same = " and ".join(f"e.{n} is not distinct from r.{n}" for n in ["file_id", *event_fields])

@@ -1,6 +1,6 @@
 -- One row per place and time that needs shares, and set of donors that it has. Without shrinkage the
 -- first set has all the weight. With it, a set of n events keeps n / (n + shrinkage) of what reaches
--- it and passes on the rest. The scatter of events is read from the first set of five or more.
+-- it and passes on the rest. The scatter of events is read from the first set of ten or more.
 with places as (
     select distinct pool, area, region, fishing_year, month from pools where reason is not null
 ),
@@ -24,7 +24,7 @@ ordered as (
         sum(exact(ln(nullif(passed_on, 0)))) over (
             partition by place order by turn rows between unbounded preceding and 1 preceding
         ) as log_reaching,
-        row_number() over (partition by place order by least(n, 5) desc, turn) = 1 as gives_scatter
+        row_number() over (partition by place order by least(n, 10) desc, turn) = 1 as gives_scatter
     from offered
 )
 

@@ -8,6 +8,6 @@ from events e
 join spelt_logbook_events v on v.event_key = e.event_key and v.file_id = e.file_id
 where e.has_versions
 group by e.source, e.file_id, e.line, e.event_id
-having min(v.vessel) < max(v.vessel) or min(v.date) < max(v.date)
+having min(v.vessel) < max(v.vessel) or min(v.date) < max(v.date) or min(v.start_time) < max(v.start_time)
     or min(v.year * 100 + v.month) < max(v.year * 100 + v.month)
     or min(v.area) < max(v.area) or min(v.gear) < max(v.gear)

@@ -1,13 +1,13 @@
--- Unnamed events agree on vessel, time, place and gear but not on effort, and look like one: they
--- are monthly returns, come from different files, or one has no effort. Each counts in full.
+-- Unnamed events agree on vessel, time, place and gear, and look like one: they are monthly returns,
+-- come from different files, have the same effort, or one has none. Each counts in full.
 with unnamed as not materialized (
     select
         e.*, f.is_row_per_event,
         coalesce(days, shots_per_day, hours_per_shot, net_length_m, hooks) is null as has_no_effort,
         hash(
-            e.source, vessel, date, start_time, year, month, area, region, latitude, longitude,
-            depth_m, gear
-        ) as occasion
+            e.source, vessel, date, start_time, year, month, area, region, latitude, longitude, gear
+        ) as occasion,
+        hash(days, shots_per_day, hours_per_shot, net_length_m, hooks, depth_m, end_date) as effort
     from events e
     join loaded_files f on f.file_id = e.file_id
     where e.event is null
@@ -18,14 +18,15 @@ split as (
     from unnamed
     group by occasion
     having count(*) > 1 and (
-        min(file_id) < max(file_id)
+        (min(file_id) < max(file_id) and not bool_or(is_row_per_event and is_monthly and depth_m is not null))
         or bool_or(not is_row_per_event and (is_monthly or has_no_effort))
+        or (min(effort) = max(effort) and not bool_or(is_row_per_event))
     )
 )
 
 select
     e.source, e.file_id, e.line, e.event_id,
-    s.n || ' events of ' || e.vessel || ' differ only in effort, and all are counted. '
+    s.n || ' events of ' || e.vessel || ' agree on time, place and gear, and all are counted. '
     || 'If they are one event, or one amends another, set `one_event_per`.' as message
 from unnamed e
 join split s on s.occasion = e.occasion

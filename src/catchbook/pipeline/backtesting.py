@@ -1,0 +1,47 @@
+"""Runs the backtest on a project's published records, changing nothing."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from catchbook.pipeline.derive import validate
+from catchbook.pipeline.inputs import put_loaded_files, put_settings, read_references
+from catchbook.pipeline.progress import Progress
+from catchbook.pipeline.project import Project
+from catchbook.reconstruction.backtest import backtest
+from catchbook.schemas.errors import ConfigError
+from catchbook.steps import define_macros
+from catchbook.warehouse.connection import published
+from catchbook.warehouse.migrations import FORMAT_VERSION
+from catchbook.warehouse.storage import get_meta
+
+SCORES = "select * from backtest_scores"
+
+
+@contextmanager
+def backtested(
+    folder: Path, share: float, repeats: int, seed: int, progress: Progress
+) -> Iterator[DuckDBPyConnection]:
+    """A connection on which `SCORES` gives the results."""
+    if not 0 < share <= 0.5 or repeats < 1:
+        raise ConfigError(
+            "The share hidden must be above 0 and at most 0.5, and repeats at least 1."
+        )
+    project = Project.open(folder)
+    with published(folder) as db, tempfile.TemporaryDirectory() as scratch:
+        if get_meta(db, "format_version") != str(FORMAT_VERSION):
+            raise ConfigError(
+                "The warehouse is from another version of catchbook. Run `catchbook run` first."
+            )
+        references = read_references(project, Path(scratch))
+        progress.stage("Hiding and mending")
+        define_macros(db)
+        put_settings(db, project)
+        put_loaded_files(db, project)
+        validate(db, project, references)
+        seeds = [seed * 1000 + repeat for repeat in range(repeats)]
+        backtest(db, project.config, references.links, share, seeds, progress.advance)
+        yield db
