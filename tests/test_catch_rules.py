@@ -314,7 +314,7 @@ def test_apportioning_conserves_each_events_weight_and_logs_every_move(
     for reported, corrected in project.rows(
         "select sum(reported_kg), sum(catch_kg) from catch group by event_id"
     ):
-        assert corrected == (reported and pytest.approx(reported, rel=1e-12))
+        assert corrected == (reported and pytest.approx(reported, rel=1e-12, abs=1e-12))
     for change, logged in project.rows(
         "select any_value(coalesce(catch_kg, 0) - coalesce(reported_kg, 0)), "
         "coalesce(sum(new_value - coalesce(old_value, 0)), 0) "

@@ -91,7 +91,9 @@ def conversions_in(rows: Rows, code_of: dict[str, str], name: str) -> Rows:
     """The factors, with species and form in capitals for matching."""
     factors: dict[tuple[str | None, str], dict[str, Any]] = {}
     for row in rows:
-        species = row["species"] and code_of.get(row["species"].upper(), row["species"]).upper()
+        species = (
+            row["species"] and str(code_of.get(row["species"].upper(), row["species"])).upper()
+        )
         first = factors.setdefault((species, row["form"].upper()), row)
         if first is not row:
             raise _fault(

@@ -148,13 +148,13 @@ def describe_rule(
                 index,
                 exempts,
                 spell("species", code),
-                region and spell("region", region),
+                spell("region", region) or None,
                 c.from_year,
                 c.to_year,
             )
             for index, (exempts, c) in enumerate(conditions)
             for code in c.species
-            for region in c.regions or [None]
+            for region in c.regions or [""]
         ],
     }
     for name, columns in _TABLES.items():

@@ -7,7 +7,6 @@ Each step takes and gives rows of scenario, fishing_year, region, species and ca
 from collections.abc import Callable
 from typing import Annotated, Literal
 
-import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
@@ -64,12 +63,13 @@ class Step(Section):
         given = self.model_fields_set - {"do", "years", "scenario"}
         for key in sorted(given - _KEYS[self.do]):
             raise ValueError(f"{key} does not apply to {self.do}.")
-        ways = {
+        by_step: dict[str, list[set[str]]] = {
             "ramp": [{"start", "reach", "base_years"}],
             "scale": [{"table", "columns"}],
             "split": [{"table", "columns"}, {"shares_from"}],
             "drop": [set()],
-        }.get(self.do, [{"value"}, {"low", "high"}, {"table", "columns"}])
+        }
+        ways = by_step.get(self.do, [{"value"}, {"low", "high"}, {"table", "columns"}])
         if given - {"only_up", "keep"} not in ways:
             choices = ", or ".join(" and ".join(sorted(way)) for way in ways)
             raise ValueError(f"{self.do} takes {choices}.")
@@ -123,7 +123,7 @@ def _multiply(rows: pd.DataFrame, step: Step, table: pd.DataFrame | None) -> pd.
     is_low = rows["scenario"] == "low"
     if table is None:
         low, high = (step.low, step.high) if step.value is None else (step.value, step.value)
-        factor, origin = pd.Series(np.where(is_low, low, high), rows.index, float), ""
+        factor, origin = is_low.map({True: low, False: high}).astype(float), ""
     else:
         found = _by_year(rows, step, table, step.columns)
         chosen = found.idxmin(axis=1).where(is_low, found.idxmax(axis=1))
