@@ -10,6 +10,7 @@ from catchbook.schemas import config, reference, settings, units
 from catchbook.schemas.apportion import Apportion, Condition
 from catchbook.schemas.config_file import models_in
 from catchbook.schemas.fields import about
+from catchbook.schemas.gate import Gate
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.views import VIEWS
 
@@ -96,6 +97,7 @@ def configuration():
         keys(Condition),
     )
     yield from ("## `[checks]`", keys(settings.Checks))
+    yield from ("## `[gate]`", keys(Gate))
     yield "## Kinds and their fields"
     for kind in KINDS.values():
         yield from fields(kind)

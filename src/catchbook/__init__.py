@@ -3,18 +3,32 @@
 The names exported here are the whole Python interface. Submodules may change.
 """
 
-from catchbook.api import Run, backtest, check, demo, diff, explain, init, run, sql, withdraw
-from catchbook.schemas.errors import CatchbookError, ConfigError
+from catchbook.api import (
+    Run,
+    backtest,
+    check,
+    demo,
+    diff,
+    explain,
+    export,
+    init,
+    run,
+    sql,
+    withdraw,
+)
+from catchbook.schemas.errors import CatchbookError, ConfigError, GateError
 
 __all__ = [
     "CatchbookError",
     "ConfigError",
+    "GateError",
     "Run",
     "backtest",
     "check",
     "demo",
     "diff",
     "explain",
+    "export",
     "init",
     "run",
     "sql",

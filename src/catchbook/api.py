@@ -43,7 +43,12 @@ def _result(summary: dict[str, Any]) -> Run:
 
 
 def run(
-    project: Location = ".", *, full: bool = False, report: bool = True, wait: float = 0
+    project: Location = ".",
+    *,
+    full: bool = False,
+    report: bool = True,
+    accept: bool = False,
+    wait: float = 0,
 ) -> Run:
     """Loads new files, corrects them and publishes the warehouse.
 
@@ -51,17 +56,26 @@ def run(
     """
     from catchbook.pipeline import nightly
 
-    return _result(nightly.run(Path(project), Progress(), full, wait))
+    return _result(
+        nightly.run(Path(project), nightly.Choices(full, report, accept, wait), Progress())
+    )
 
 
 def withdraw(
-    file: Location, project: Location = ".", *, source: str | None = None, undo: bool = False
+    file: Location,
+    project: Location = ".",
+    *,
+    source: str | None = None,
+    undo: bool = False,
+    accept: bool = False,
 ) -> Run:
     """Takes a file out of the warehouse, or with `undo` brings it back, and runs."""
     from catchbook.pipeline import nightly
 
     edit = nightly.withdrawal(Path(project), str(file), source, undo)
-    return _result(nightly.run(Path(project), Progress(), edit_catalog=edit))
+    return _result(
+        nightly.run(Path(project), nightly.Choices(accept=accept, edit_catalog=edit), Progress())
+    )
 
 
 def demo(directory: Location = DEMO_FOLDER, *, example: str = "wa_shark") -> Run:
@@ -133,3 +147,32 @@ def backtest(
 
     with backtested(Path(project), share, repeats, seed, Progress()) as db:
         return reading.as_frame(db.sql(SCORES))
+
+
+def export(
+    format: str,
+    out: Location,
+    project: Location = ".",
+    *,
+    species: str | Iterable[str] = (),
+    regions: str | Iterable[str] = (),
+    indices: str | Iterable[str] = (),
+    scenario: str | None = None,
+    min_vessels: int = 0,
+    length_bin_cm: float = 5,
+    growth: tuple[float, float, float] | None = None,
+) -> dict[str, Any]:
+    """Writes csv, parquet, gx, ss3, jabba or spict files into `out`, and returns their manifest."""
+    from catchbook.exports.export import export as write
+    from catchbook.exports.options import Options
+
+    a, b, c = (
+        (names,) if isinstance(names, str) else tuple(names)
+        for names in (species, regions, indices)
+    )
+    return write(
+        Path(project),
+        format,
+        Path(out),
+        Options(a, b, c, scenario, min_vessels, length_bin_cm, growth),
+    )

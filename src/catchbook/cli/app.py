@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from catchbook import api
 from catchbook.api import DEMO_FOLDER
 from catchbook.cli import output, render
 from catchbook.pipeline.progress import Progress
@@ -28,6 +29,7 @@ _TABLE_ROWS = 1000
 Project = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project's folder.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 SourceName = Annotated[str | None, typer.Option("--source", metavar="NAME", help="The source.")]
+Accept = Annotated[bool, typer.Option("--accept", help="Publish even if the gate fails.")]
 HERE = Path()
 
 
@@ -85,7 +87,9 @@ def demo(
 
     folder = directory or project
     write_example(example, folder)
-    status = _run_and_show(lambda progress: nightly.run(folder, progress), as_json)
+    status = _run_and_show(
+        lambda progress: nightly.run(folder, nightly.Choices(), progress), as_json
+    )
     if not as_json:
         render.heading("Try next")
         place = f'"{folder}"' if shlex.quote(folder.as_posix()) != folder.as_posix() else folder
@@ -118,6 +122,7 @@ def run(
     project: Project = HERE,
     full: Annotated[bool, typer.Option("--full", help="Rebuild from the archive.")] = False,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.")] = False,
+    accept: Accept = False,
     wait: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="Wait for another run.")
     ] = 0,
@@ -126,7 +131,8 @@ def run(
     """Load new files, correct them and publish the warehouse."""
     from catchbook.pipeline import nightly
 
-    raise typer.Exit(_run_and_show(lambda bars: nightly.run(project, bars, full, wait), as_json))
+    choices = nightly.Choices(full, not no_report, accept, wait)
+    raise typer.Exit(_run_and_show(lambda bars: nightly.run(project, choices, bars), as_json))
 
 
 @app.command()
@@ -152,14 +158,17 @@ def withdraw(
     file: Annotated[str, typer.Argument(metavar="FILE", show_default=False)],
     source: SourceName = None,
     undo: Annotated[bool, typer.Option("--undo", help="Bring the file back.")] = False,
+    accept: Accept = False,
     project: Project = HERE,
     as_json: Json = False,
 ) -> None:
     """Take out a file that was loaded by mistake, and run."""
     from catchbook.pipeline import nightly
 
-    edit = nightly.withdrawal(project, file, source, undo)
-    raise typer.Exit(_run_and_show(lambda b: nightly.run(project, b, edit_catalog=edit), as_json))
+    choices = nightly.Choices(
+        accept=accept, edit_catalog=nightly.withdrawal(project, file, source, undo)
+    )
+    raise typer.Exit(_run_and_show(lambda bars: nightly.run(project, choices, bars), as_json))
 
 
 @app.command()
@@ -241,6 +250,53 @@ def backtest(
     with bars() as progress, backtested(project, share, repeats, seed, progress) as db:
         scores = fetch(db, SCORES)
     (output.print_json if as_json else render.scores)(scores)
+
+
+@app.command()
+def export(
+    form: Annotated[
+        str, typer.Argument(metavar="FORMAT", help="csv, parquet, gx, ss3, jabba or spict.")
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder to write.", show_default=False)
+    ],
+    species: Annotated[
+        list[str] | None, typer.Option(metavar="CODE", help="The stock; may be repeated.")
+    ] = None,
+    region: Annotated[list[str] | None, typer.Option(metavar="CODE", help="Its regions.")] = None,
+    index: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Its index assessments.")
+    ] = None,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="low|high", help="Of the catch histories.")
+    ] = None,
+    min_vessels: Annotated[
+        int, typer.Option(metavar="N", help="Withhold cells with fewer; 3 is usual.")
+    ] = 0,
+    length_bin: Annotated[float, typer.Option(metavar="CM", help="The width of a length bin.")] = 5,
+    growth: Annotated[
+        tuple[float, float, float] | None,
+        typer.Option(metavar="LINF K BIRTH", help="Ages tagged fish from length."),
+    ] = None,
+    project: Project = HERE,
+) -> None:
+    """Write tables, or the inputs of an assessment model, with a manifest."""
+    manifest = api.export(
+        form,
+        out,
+        project,
+        species=species or (),
+        regions=region or (),
+        indices=index or (),
+        scenario=scenario,
+        min_vessels=min_vessels,
+        length_bin_cm=length_bin,
+        growth=growth,
+    )
+    output.say(
+        f"Wrote {', '.join(manifest['outputs'])} and manifest.json in {out}, from run {manifest['run_id']}."
+    )
+    render.warnings({"refused": [], "warnings": manifest["warnings"]})
 
 
 def main() -> None:

@@ -70,7 +70,8 @@ def run_summary(summary: dict[str, Any]) -> None:
     if years := summary["revised_years"]:
         listed = ", ".join(map(str, years)) if len(years) < 9 else f"{len(years)} years"
         say(f"Past totals were revised for {listed}. See `catchbook diff`.", "bold")
-    say(f"Published {summary['warehouse']} in {summary['seconds']:.1f} s.")
+    published = " and ".join(filter(None, (summary["warehouse"], summary["report"])))
+    say(f"Published {published} in {summary['seconds']:.1f} s.")
 
 
 def explanation(event_id: str, parts: dict[str, Rows]) -> None:

@@ -26,6 +26,11 @@ year_start_month = 1   # guess: 7 for a year that runs from July to June
 
 [rules]
 profile = "general"
+
+[gate]   # a load that breaks one of these is not published
+max_rejected_share = 0.05
+max_corrected_share = 0.5
+max_revision_share = 0.2
 """
 
 

@@ -15,8 +15,7 @@ from catchbook.reconstruction.backtest import backtest
 from catchbook.schemas.errors import ConfigError
 from catchbook.steps import define_macros
 from catchbook.warehouse.connection import published
-from catchbook.warehouse.migrations import FORMAT_VERSION
-from catchbook.warehouse.storage import get_meta
+from catchbook.warehouse.storage import require_current_format
 
 SCORES = "select * from backtest_scores"
 
@@ -32,10 +31,7 @@ def backtested(
         )
     project = Project.open(folder)
     with published(folder) as db, tempfile.TemporaryDirectory() as scratch:
-        if get_meta(db, "format_version") != str(FORMAT_VERSION):
-            raise ConfigError(
-                "The warehouse is from another version of catchbook. Run `catchbook run` first."
-            )
+        require_current_format(db)
         references = read_references(project, Path(scratch))
         progress.stage("Hiding and mending")
         define_macros(db)

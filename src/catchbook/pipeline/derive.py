@@ -40,7 +40,7 @@ def derive(
     put_settings(db, project)
     put_loaded_files(db, project)
     rules = fingerprint(
-        code_hash(), project.config.model_dump_json(exclude={"assess"}), references.hashes
+        code_hash(), project.config.model_dump_json(exclude={"assess", "gate"}), references.hashes
     )
     basis = fingerprint(rules, fetch(db, "from loaded_files order by file_id"))
     if basis == get_meta(db, "derived_from") and not _a_future_date_may_have_come(db):

@@ -20,7 +20,7 @@ from catchbook.schemas.config_file import CONFIG_NAME
 from catchbook.schemas.errors import ConfigError, RefusedFile
 from catchbook.schemas.kinds import KINDS
 from catchbook.steps import fetch, put_table
-from catchbook.warehouse.connection import WAREHOUSE_NAME
+from catchbook.warehouse.connection import REPORT_NAME, WAREHOUSE_NAME
 from catchbook.warehouse.loading import Loader
 from catchbook.warehouse.publish import WAITING_NAME
 from catchbook.warehouse.storage import forget_files
@@ -29,7 +29,7 @@ from catchbook.warehouse.storage import forget_files
 def arrivals(project: Project, scratch: Path, progress: Progress, full: bool) -> list[Entry]:
     """Archives every file that a source's patterns match. Each is offered as a loaded entry."""
     config = project.config
-    own = {CONFIG_NAME, WAREHOUSE_NAME, WAITING_NAME}
+    own = {CONFIG_NAME, REPORT_NAME, WAREHOUSE_NAME, WAITING_NAME}
     own |= {label(Path(table), project.folder) for table in config.reference_files}
     found = [
         (name, file, path)

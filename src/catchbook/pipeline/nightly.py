@@ -1,11 +1,13 @@
 """The nightly run, and the preview of one file, which is a run that is never published."""
 
+import html
 import json
 import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -20,14 +22,15 @@ from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.derive import derive
 from catchbook.pipeline.inputs import References, read_references
 from catchbook.pipeline.intake import Intake, arrivals
+from catchbook.pipeline.judging import judge
 from catchbook.pipeline.progress import Progress
-from catchbook.pipeline.project import Project
-from catchbook.pipeline.summary import file_counts, summarise
+from catchbook.pipeline.project import Project, all_checks
+from catchbook.pipeline.summary import file_counts, refused_now, summarise
 from catchbook.schemas.config import fingerprint
 from catchbook.schemas.config_file import CONFIG_NAME
-from catchbook.schemas.errors import CatchbookError, ConfigError, RefusedFile, suggest
+from catchbook.schemas.errors import CatchbookError, ConfigError, GateError, RefusedFile, suggest
 from catchbook.warehouse import publish, storage
-from catchbook.warehouse.connection import WAREHOUSE_NAME, writable
+from catchbook.warehouse.connection import REPORT_NAME, WAREHOUSE_NAME, writable
 
 
 @contextmanager
@@ -42,47 +45,96 @@ def _plain_failures() -> Iterator[None]:
         ) from error
 
 
-def run(
-    folder: Path,
-    progress: Progress,
-    full: bool = False,
-    wait: float = 0,
-    edit_catalog: Callable[[Catalog], None] | None = None,
-) -> dict[str, Any]:
-    """Loads what is new, derives, publishes, and returns the summary."""
+@dataclass(frozen=True)
+class Choices:
+    """How a run is asked to go."""
+
+    full: bool = False
+    report: bool = True
+    accept: bool = False
+    wait: float = 0
+    edit_catalog: Callable[[Catalog], None] | None = None
+
+
+def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
+    """Loads what is new, derives, judges, assesses, publishes, and returns the summary."""
     started, clock = datetime.now(UTC), time.monotonic()
     project = Project.open(folder)
 
     def on_wait() -> None:
         progress.say("Another run is in progress. Waiting for it.")
 
-    with _plain_failures(), publish.workspace(folder, wait, on_wait) as scratch:
+    with _plain_failures(), publish.workspace(folder, choices.wait, on_wait) as scratch:
         references = read_references(project, scratch)
         for name, sha256 in references.hashes.items():
             if not project.archive.path(sha256).exists():
                 project.archive.add(folder / name, scratch)
-        offered = arrivals(project, scratch, progress, full)
+        offered = arrivals(project, scratch, progress, choices.full)
         copy = publish.working_copy(folder, scratch)
         with writable(copy) as db:
             storage.prepare(db)
             catalog, before = Catalog(db, project.archive), file_counts(db)
             _refuse_to_publish_nothing(project, catalog, offered)
-            if edit_catalog:
-                edit_catalog(catalog)
-            Intake(db, project, catalog, scratch, progress).take(offered, full)
+            if choices.edit_catalog:
+                choices.edit_catalog(catalog)
+            Intake(db, project, catalog, scratch, progress).take(offered, choices.full)
             run_id = _record_and_derive(db, project, catalog, references, started, progress)
-            run_assessments(db, project, scratch, progress, full)
-            summary = summarise(db, project, catalog, offered, before, run_id)
+            load = {
+                "run_id": run_id,
+                "full": choices.full,
+                "refused": len(refused_now(catalog, offered)),
+            }
+            gate = judge(db, project, load, choices.accept, progress)
+            if gate["verdict"] != "stopped":
+                run_assessments(db, project, scratch, progress, choices.full)
+            summary = summarise(db, project, catalog, offered, before, run_id, gate)
+            if choices.report or gate["verdict"] == "stopped":
+                progress.stage("Drawing the report")
+                _write_report(db, summary, scratch / REPORT_NAME)
+            if gate["verdict"] == "stopped":
+                _place_report(summary, scratch, folder)
+                raise GateError(
+                    "\n".join(
+                        [
+                            "The gate stopped this load, and nothing was published.",
+                            *gate["failures"],
+                        ]
+                    )
+                    + f"\n{REPORT_NAME} says more. Mend the files, or publish them with --accept."
+                )
             progress.stage("Publishing")
         index = catalog.write_index(scratch)
         project.archive.folder.mkdir(exist_ok=True)
         flush_to_disk(project.archive.folder)
         publish.publish(copy, folder)
         index.replace(project.archive.folder / index.name)
+        _place_report(summary, scratch, folder)
     return summary | {
         "warehouse": str(folder / WAREHOUSE_NAME),
         "seconds": round(time.monotonic() - clock, 2),
     }
+
+
+def _write_report(db: duckdb.DuckDBPyConnection, summary: dict[str, Any], path: Path) -> None:
+    from catchbook.report.page import render
+
+    try:
+        page = render(db, summary, all_checks())
+    except (OSError, duckdb.OperationalError):
+        raise
+    except Exception as error:  # A plot must not hold back the data, nor leave yesterday's page up.
+        problem = f"The report of run {summary['run_id']} could not be drawn: {error!r}"
+        summary["warnings"].append(problem)
+        page = f"<!doctype html><meta charset=utf-8><p>{html.escape(problem)}"
+    path.write_text(page, encoding="utf-8")
+
+
+def _place_report(summary: dict[str, Any], scratch: Path, folder: Path) -> None:
+    try:
+        if (scratch / REPORT_NAME).exists():
+            summary["report"] = str((scratch / REPORT_NAME).replace(folder / REPORT_NAME))
+    except PermissionError:
+        summary["warnings"].append(f"{REPORT_NAME} is in use, so it still shows an earlier run.")
 
 
 def withdrawal(

@@ -29,6 +29,7 @@ def summarise(
     offered: list[Entry],
     before: FileCounts,
     run_id: int,
+    gate: dict[str, Any],
 ) -> dict[str, Any]:
     """The summary that `--json` prints."""
     files = fetch(
@@ -47,8 +48,7 @@ def summarise(
     present = {(entry.source, entry.file, entry.sha256) for entry in offered}
     refused = [
         {"source": e.source, "file": e.file, "problem": e.problem}
-        for e in sorted(catalog.entries)
-        if e.state == "refused" and (e.source, e.file, e.sha256) in present
+        for e in refused_now(catalog, offered)
     ]
     ((events, corrected, outside),) = db.execute(
         "select coalesce(sum(events + outside_events), 0), coalesce(sum(corrected_events), 0), "
@@ -59,7 +59,7 @@ def summarise(
         [run_id],
     ).fetchall()
     stored = {row["assessment"]: row for row in fetch(db, "from warehouse.main.assessments")}
-    assessments = [stored[name] for name in project.assessments]
+    assessments = [stored[name] for name in project.assessments if gate["verdict"] != "stopped"]
     summary = {
         "status": 4 if refused or any(row["reason"] for row in assessments) else 0,
         "run_id": run_id,
@@ -79,10 +79,21 @@ def summarise(
             {key: row[key] for key in ("assessment", "method", "status", "reason", "verdict")}
             for row in assessments
         ],
+        "gate": {key: gate[key] for key in ("verdict", "failures")},
+        "report": None,
         "revised_years": [year for (year,) in revised],
     }
     waiting = [e for e in sorted(catalog.entries) if (e.source, e.file, e.sha256) not in present]
-    warnings = _guessed_units(project) + _file_warnings(project, catalog, waiting, offered)
+    warnings = [
+        f"Accepted in spite of the {failure}"
+        for failure in gate["failures"]
+        if gate["verdict"] == "accepted"
+    ]
+    warnings += (
+        gate["warnings"]
+        + _guessed_units(project)
+        + _file_warnings(project, catalog, waiting, offered)
+    )
     warnings += displacements(before, file_counts(db)) + _row_warnings(db, summary)
     for row in assessments:
         warnings += [f"{row['assessment']}: {line}" for line in row["warnings"].splitlines()]
@@ -91,6 +102,16 @@ def summarise(
                 f"The assessment {row['assessment']} failed ({row['reason']}): {row['verdict']}"
             )
     return summary | {"warnings": warnings}
+
+
+def refused_now(catalog: Catalog, offered: list[Entry]) -> list[Entry]:
+    """The refused files that are in the inbox."""
+    present = {(entry.source, entry.file, entry.sha256) for entry in offered}
+    return sorted(
+        e
+        for e in catalog.entries
+        if e.state == "refused" and (e.source, e.file, e.sha256) in present
+    )
 
 
 def _by_rule(db: DuckDBPyConnection, view: str) -> dict[str, int]:

@@ -13,6 +13,7 @@ from catchbook.schemas import units
 from catchbook.schemas.apportion import Apportion
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.fields import about
+from catchbook.schemas.gate import Gate
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.settings import Checks, Code, Codes, Rules, Section
 
@@ -191,6 +192,7 @@ class Config(Section):
     reference: Reference = Reference()
     rules: Rules = Rules()
     checks: Checks = Checks()
+    gate: Gate | None = None
     apportion: list[Apportion] = Field(default_factory=list)
     # Each method checks its own keys.
     assess: dict[str, dict[str, Any]] = Field(default_factory=dict)

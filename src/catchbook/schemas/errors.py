@@ -16,6 +16,12 @@ class ConfigError(CatchbookError):
     status = 2
 
 
+class GateError(CatchbookError):
+    """The gate stopped the load, and nothing was published."""
+
+    status = 3
+
+
 class RefusedFile(CatchbookError):
     """A file cannot be read as a whole. Whoever catches this adds the file's name."""
 

@@ -4,6 +4,7 @@ import pandera.pandas as pa
 
 from catchbook.schemas import kinds, reference
 from catchbook.schemas.fields import field, table
+from catchbook.schemas.gate import LOAD
 
 
 def _text(description: str) -> pa.Column:
@@ -14,8 +15,12 @@ def _number(description: str) -> pa.Column:
     return field("number", description)
 
 
+def _total(description: str) -> pa.Column:
+    return field("number", description, pa.Check.ge(0))
+
+
 def _count(description: str) -> pa.Column:
-    return field("count", description)
+    return field("count", description, pa.Check.ge(0))
 
 
 def _of(kind: pa.DataFrameSchema, names: str) -> dict[str, pa.Column]:
@@ -37,19 +42,19 @@ _IN_FISHERY = {
 }
 _SHA256 = {"sha256": _text("The hash of the file's bytes, and its name in the archive.")}
 _EFFORT_TOTALS = {
-    "hours_fished": _number("Days x shots a day x hours a shot, corrected and with any uplift."),
-    "km_gillnet_hours": _number("hours_fished x net length in km, for gillnets."),
-    "gillnet_equivalent_km_hours": _number("km_gillnet_hours, or for a longline its equivalent."),
-    "reported_hours_fished": _number("hours_fished from the fields as reported."),
-    "reported_km_gillnet_hours": _number("km_gillnet_hours from the fields as reported."),
+    "hours_fished": _total("Days x shots a day x hours a shot, corrected and with any uplift."),
+    "km_gillnet_hours": _total("hours_fished x net length in km, for gillnets."),
+    "gillnet_equivalent_km_hours": _total("km_gillnet_hours, or for a longline its equivalent."),
+    "reported_hours_fished": _total("hours_fished from the fields as reported."),
+    "reported_km_gillnet_hours": _total("km_gillnet_hours from the fields as reported."),
 }
 _EFFORT_ERRORS = {
     f"{name}_se": _number(f"The standard error of {name} that comes from imputed values.")
     for name in ("hours_fished", "km_gillnet_hours")
 }
 _CATCH_TOTALS = {
-    "reported_kg": _number("Catch in kilograms as reported; null is unknown, not zero."),
-    "catch_kg": _number("Catch in kilograms after all corrections."),
+    "reported_kg": _total("Catch in kilograms as reported; null is unknown, not zero."),
+    "catch_kg": _total("Catch in kilograms after all corrections."),
 }
 _CHANGE = {
     **_RUN_ID,
@@ -217,6 +222,18 @@ _VIEWS = [
             "version": _text("The version of catchbook."),
             "config_hash": _text("The SHA-256 of config."),
             "config": _text("Every setting, and the hash of each reference table, as JSON."),
+        },
+    ),
+    table(
+        "loads",
+        "What a published run read and changed, and what the gate made of it.",
+        {
+            **_RUN_ID,
+            **LOAD.columns,
+            "gate": _text(
+                "passed; accepted, if it failed and was published with --accept; or none."
+            ),
+            "gate_failures": _text("What it failed, a failure a line."),
         },
     ),
     table("changes", "An annual total that the last run changed.", _CHANGE),

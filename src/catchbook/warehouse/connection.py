@@ -11,6 +11,7 @@ import duckdb
 from catchbook.schemas.errors import CatchbookError, ConfigError
 
 WAREHOUSE_NAME = "warehouse.duckdb"
+REPORT_NAME = "report.html"
 
 
 def quoted(text: object) -> str:

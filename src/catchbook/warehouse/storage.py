@@ -9,8 +9,9 @@ from collections.abc import Iterable
 import pandera.pandas as pa
 from duckdb import DuckDBPyConnection
 
-from catchbook.schemas.errors import CatchbookError
+from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.schemas.fields import about, table
+from catchbook.schemas.gate import LOAD
 from catchbook.schemas.kinds import KINDS, LOGBOOK, LOGBOOK_CATCH_FIELDS
 from catchbook.warehouse.migrations import FORMAT_VERSION, migrate
 
@@ -52,6 +53,13 @@ _HISTORY = {
     "totals": (
         "source varchar, fishing_year integer, species varchar, measure varchar, value double"
     ),
+    "loads": ", ".join(
+        [
+            "run_id bigint",
+            *(f"{name} {about(column, 'sql_type')}" for name, column in LOAD.columns.items()),
+            "gate varchar, gate_failures varchar",
+        ]
+    ),
     "assessments": (
         "assessment varchar, method varchar, reason varchar, verdict varchar, notes varchar, "
         "warnings varchar, charts varchar, draws blob, basis varchar, inputs varchar, "
@@ -87,6 +95,14 @@ def prepare(db: DuckDBPyConnection) -> None:
         )
     migrate(db, int(str(get_meta(db, "format_version"))))
     set_meta(db, "format_version", str(FORMAT_VERSION))
+
+
+def require_current_format(db: DuckDBPyConnection) -> None:
+    """For commands that read the working tables of a published warehouse."""
+    if get_meta(db, "format_version") != str(FORMAT_VERSION):
+        raise ConfigError(
+            "The warehouse is from another version of catchbook. Run `catchbook run` first."
+        )
 
 
 def _create(db: DuckDBPyConnection) -> None:

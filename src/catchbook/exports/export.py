@@ -1,0 +1,82 @@
+"""Writes an export and its manifest into a folder."""
+
+import json
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from catchbook.exports import production, ss3, tables
+from catchbook.exports.options import Options, Output
+from catchbook.ingest.archive import sha256_of
+from catchbook.schemas.errors import ConfigError, suggest
+from catchbook.steps import define_macros, fetch
+from catchbook.warehouse.connection import published
+from catchbook.warehouse.storage import require_current_format
+
+FORMATS = {
+    "csv": tables.write_csv,
+    "parquet": tables.write_parquet,
+    "gx": tables.write_suites,
+    "ss3": ss3.write,
+    "jabba": production.write_jabba,
+    "spict": production.write_spict,
+}
+_MANIFEST = "manifest.json"
+
+
+def export(project: Path, form: str, folder: Path, options: Options) -> dict[str, Any]:
+    """Returns the manifest. An earlier export in the folder is replaced; other files stay."""
+    if form not in FORMATS:
+        raise ConfigError(f'There is no format "{form}". {suggest(form, FORMATS)}')
+    if (
+        options.scenario not in (None, "low", "high")
+        or options.length_bin_cm <= 0
+        or options.min_vessels < 0
+    ):
+        raise ConfigError(
+            "The scenario must be low or high, the length bin above 0, and min_vessels not negative."
+        )
+    with published(project) as db:
+        require_current_format(db)
+        define_macros(db)
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
+            out = Output(Path(scratch))
+            FORMATS[form](db, options, out)
+            (run,) = fetch(db, "select * from runs order by run_id desc limit 1")
+            manifest = {
+                "format": form,
+                **run,
+                "started_at": f"{run['started_at'].isoformat()}Z",
+                "config": json.loads(run["config"]),
+                "options": asdict(options),
+                "inputs": fetch(
+                    db,
+                    "select source, file, sha256 from files where status = 'loaded' order by all",
+                ),
+                "outputs": {path.name: sha256_of(path) for path in sorted(out.folder.iterdir())},
+                **out.about,
+                "warnings": out.warnings,
+            }
+            out.text(_MANIFEST, json.dumps(manifest, indent=2) + "\n")
+            _move_into_place(out.folder, folder)
+    return manifest
+
+
+def _move_into_place(written: Path, folder: Path) -> None:
+    """Files left from a fuller export could give away what this one withholds, so they go."""
+    try:
+        ours = {*json.loads((folder / _MANIFEST).read_bytes())["outputs"], _MANIFEST}
+    except (OSError, ValueError, KeyError, TypeError):
+        ours = set()
+    for path in written.iterdir():
+        if path.name not in ours and (folder / path.name).exists():
+            raise ConfigError(
+                f"{folder / path.name} is not from an export, and was left alone. Choose another --out."
+            )
+    for path in folder.iterdir():
+        if path.name in ours:
+            path.unlink()
+    for path in list(written.iterdir()):
+        path.replace(folder / path.name)

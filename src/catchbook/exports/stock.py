@@ -1,0 +1,157 @@
+"""One stock's annual catch and indices, which the assessment formats share."""
+
+import json
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from catchbook.exports.options import Options, Output
+from catchbook.schemas.errors import CatchbookError, ConfigError, suggest
+from catchbook.steps import Steps
+from catchbook.warehouse.reading import as_frame
+
+SQL = Steps(__package__)
+_LANDINGS = """
+    select fishing_year as year, exact_sum(catch_kg) / 1000 as catch_t, null::double as low_t,
+        null::double as high_t, 0.0 as se_t, count(*) > count(catch_kg) as has_unknown, null::int as vessels
+    from landings
+    where (len($species) = 0 or list_contains($species, species))
+        and (len($regions) = 0 or list_contains($regions, region))
+    group by fishing_year order by year
+"""
+
+
+@dataclass(frozen=True)
+class Stock:
+    """`catch` has catch_t and se_log for unbroken years, with NaN for a gap.
+
+    `indices` has name, year, obs, se_log and timing, the share of the year gone by.
+    """
+
+    catch: pd.DataFrame
+    indices: pd.DataFrame
+    start_month: int
+    # The species and regions, as the SQL takes them.
+    choice: dict[str, list[str]]
+
+
+def stock_of(db: DuckDBPyConnection, options: Options, out: Output) -> Stock:
+    """The stock that the options choose."""
+    ((config,),) = db.execute("select config from runs order by run_id desc limit 1").fetchall()
+    start_month = json.loads(config)["fishery"]["year_start_month"]
+    species, regions = _spelt(db, "species", options.species), _spelt(db, "region", options.regions)
+    indices = as_frame(db.sql(SQL.text("index_series"), params={"start_month": start_month}))
+    indices, species = _chosen_indices(indices, species, regions, options)
+    choice = {"species": species, "regions": regions}
+    if not species and len(db.sql("select distinct species from catch_series limit 2")) > 1:
+        out.warnings.append("The catch is of all species together. Choose one with --species.")
+    catch = as_frame(db.sql(SQL.text("annual_series"), params=choice))
+    if catch.empty:
+        catch = as_frame(db.sql(_LANDINGS, params=choice))
+        out.warnings.append(
+            "There is no logbook or history, so the catch is the plain sum of all landings."
+        )
+    indices = _usable_indices(indices, options, out)
+    if catch.empty and indices.empty:
+        raise CatchbookError("There is no catch or index to export.")
+    out.about |= choice
+    years = pd.concat([catch["year"], indices["year"]]).astype(int)
+    catch = catch.set_index("year").reindex(
+        pd.RangeIndex(years.min(), years.max() + 1, name="year")
+    )
+    return Stock(_usable_catch(catch, options, out), indices, start_month, choice)
+
+
+def _spelt(db: DuckDBPyConnection, field: str, wanted: tuple[str, ...]) -> list[str]:
+    query = (
+        f"select spelling, code from core.codes where field = '{field}' "
+        f"union select {field}, {field} from catch_series where {field} is not null order by all"
+    )
+    known = {spelling.upper(): code for spelling, code in db.execute(query).fetchall()}
+    for name in wanted:
+        if name.upper() not in known:
+            raise ConfigError(
+                f'There is no {field} "{name}". {suggest(name, sorted(set(known.values())))}'
+            )
+    return sorted({known[name.upper()] for name in wanted})
+
+
+def _chosen_indices(
+    indices: pd.DataFrame, species: list[str], regions: list[str], options: Options
+) -> tuple[pd.DataFrame, list[str]]:
+    """The indices of the species, or the species of the indices."""
+    of = indices["species"].fillna("")
+    for name in set(options.indices) - set(indices["assessment"]):
+        raise ConfigError(
+            f'There is no index "{name}". {suggest(name, indices["assessment"].unique())}'
+        )
+    if options.indices:
+        indices = indices[indices["assessment"].isin(options.indices)]
+    elif species:
+        indices = indices[of == " + ".join(species)]
+    if regions:
+        indices = indices[
+            indices["is_survey"] | indices["region"].isin(regions) | indices["region"].isna()
+        ]
+    labels = sorted(of[indices.index].unique())
+    if not species and len(labels) > 1:
+        choices = "; ".join(label or "all species" for label in labels)
+        raise ConfigError(
+            f"The indices are of different species ({choices}). Choose with --species or --index."
+        )
+    return indices, species or [code for label in labels for code in label.split(" + ") if code]
+
+
+def _listed(years: pd.Index) -> str:
+    return ", ".join(map(str, years))
+
+
+def _usable_indices(indices: pd.DataFrame, options: Options, out: Output) -> pd.DataFrame:
+    name = indices["assessment"].astype(str) + ("_" + indices["region"].astype("string")).fillna("")
+    indices = indices.assign(name=name)
+    faults = {
+        "is zero or has no standard error, which a lognormal fit cannot take": ~(
+            indices["se_log"] > 0
+        ),
+        f"rests on fewer than {options.min_vessels} vessels": indices["vessels"]
+        < options.min_vessels,
+    }
+    for problem, applies in faults.items():
+        for label, rows in indices[applies].groupby("name"):
+            out.warnings.append(f"{label} is left out in {_listed(rows['year'])}: it {problem}.")
+    indices = indices[~np.logical_or.reduce(list(faults.values()))]
+    if indices.empty:
+        out.warnings.append(
+            "There is no index for this stock. Add a cpue or survey_index assessment."
+        )
+    return indices[["name", "year", "obs", "se_log", "timing"]]
+
+
+def _usable_catch(catch: pd.DataFrame, options: Options, out: Output) -> pd.DataFrame:
+    tonnes = catch["catch_t"].astype(float)
+    variance = catch["se_t"].astype(float) ** 2
+    if options.scenario:
+        tonnes = catch[f"{options.scenario}_t"].astype(float).fillna(tonnes)
+    elif (span := (catch["high_t"] - catch["low_t"]).astype(float).fillna(0)).any():
+        variance += (span / (2 * 1.96)) ** 2
+        out.warnings.append(
+            "The catch is midway between the low and high scenarios. Choose one with --scenario."
+        )
+    gaps, withheld = (
+        catch.index[tonnes.isna()],
+        catch.index[catch["vessels"].astype(float) < options.min_vessels],
+    )
+    partial = catch.index[catch["has_unknown"].eq(True) & tonnes.notna()]
+    out.about |= {"catch_gaps": gaps.tolist(), "catch_withheld": withheld.tolist()}
+    for years, problem in (
+        (gaps, "is unknown, not zero,"),
+        (withheld, "is withheld"),
+        (partial, "lacks some blank weights"),
+    ):
+        if years.size:
+            out.warnings.append(f"The catch {problem} in {_listed(years)}.")
+    tonnes[withheld] = np.nan
+    cv_squared = (variance / tonnes.where(tonnes > 0) ** 2).fillna(0)
+    return pd.DataFrame({"catch_t": tonnes, "se_log": np.sqrt(np.log1p(cv_squared))})

@@ -1,0 +1,108 @@
+"""The stratified mean of a research survey, for each survey and fishing year. See [Indices](indices.md).
+
+Quantities: `biomass_kg` where swept and stratum areas are known, `catch_rate_kg_per_hour` where
+durations are, and `tows`. The survey's name is in `region`.
+"""
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from catchbook.assess.errors import EstimationError
+from catchbook.assess.stratified import stratified_sum
+from catchbook.methods._base import Chart, Context, Method, Result, Series
+from catchbook.methods._codes import chosen, species_codes, species_label
+from catchbook.schemas.settings import Codes
+
+_TOWS = """
+    select min(source) as source, coalesce(min(survey), min(source)) as survey, min(fishing_year) as fishing_year,
+        coalesce(min(stratum), '') as stratum, max(stratum_area_km2) as area_km2,
+        max(swept_area_m2) as swept_m2, max(hours) as hours,
+        case
+            when not bool_or(is_chosen and catch_kg is null)
+                then coalesce(exact_sum(case when is_chosen then catch_kg end), 0)
+        end as kg
+    from (select *, len($species) = 0 or list_contains($species, species) as is_chosen from survey_tows)
+    group by event_id order by event_id
+"""
+# Each quantity: what a tow's catch is divided by, and its axis.
+_QUANTITIES = {
+    "biomass_kg": ("swept_m2", "Biomass (kg)"),
+    "catch_rate_kg_per_hour": ("hours", "Catch rate (kg/hour)"),
+}
+
+
+class Settings(Method):
+    species: Codes = Field([], description="The species, whose catches are added; by default all.")
+    sources: Codes = Field([], description="Only these sources.")
+    surveys: Codes = Field([], description="Only these surveys.")
+    draws: int = Field(2000, ge=100, le=100_000, description="The number of bootstrap samples.")
+
+
+def run(settings: Settings, context: Context) -> Result:
+    result, species = Result(), species_codes(context, "survey_tows", settings.species)
+    tows = chosen(
+        context.query(_TOWS, species=species), source=settings.sources, survey=settings.surveys
+    )
+    for quantity, (effort, axis) in _QUANTITIES.items():
+        usable = tows[tows["kg"].notna() & (tows[effort] > 0)]
+        if usable.empty:
+            continue
+        result.notes.append(
+            f"{quantity} uses {len(usable):,} of {len(tows):,} tows; the rest lack catch or effort."
+        )
+        for (survey, year), rows in usable.groupby(["survey", "fishing_year"]):
+            labels = {"species": species_label(species), "region": survey, "fishing_year": year}
+            _estimate(quantity, rows, rows["kg"] / rows[effort], labels, settings, context, result)
+            if lacking := set(tows["stratum"][tows["survey"] == survey]) - set(rows["stratum"]):
+                result.warnings.append(
+                    f"{survey} {year} has no tow in strata {', '.join(sorted(lacking))}, "
+                    f"so it covers less than other years."
+                )
+        found = result.estimates[result.estimates["quantity"] == quantity]
+        series = [
+            Series(n, r["fishing_year"], r["estimate"], r["lower"], r["upper"], "points")
+            for n, r in found.groupby("region")
+        ]
+        result.charts += [
+            Chart(f"Survey index, {s.label}", "Fishing year", axis, [s]) for s in series
+        ]
+    if not result.parts:
+        raise EstimationError(
+            "no_records", "No tow has a catch and either hours, or swept and stratum areas."
+        )
+    result.warnings = list(dict.fromkeys(result.warnings))
+    years = result.estimates[["region", "fishing_year"]].drop_duplicates()
+    result.verdict = f"{len(years)} survey-years, from {years['fishing_year'].min()} to {years['fishing_year'].max()}."
+    return result
+
+
+def _estimate(
+    quantity: str,
+    rows: pd.DataFrame,
+    rate: pd.Series,
+    labels: dict[str, object],
+    settings: Settings,
+    context: Context,
+    result: Result,
+) -> None:
+    name = f"{labels['region']} {labels['fishing_year']}"
+    strata = rows.groupby("stratum")["area_km2"].agg(["max", "size"])
+    has_areas = bool((strata["max"] > 0).all())
+    if not has_areas and (quantity == "biomass_kg" or strata["max"].notna().any()):
+        result.warnings.append(
+            f"{name} lacks a stratum's area, so it has no biomass, and tows weigh equally."
+        )
+    if quantity == "biomass_kg" and not has_areas:
+        return
+    weights = strata["max" if has_areas else "size"].to_numpy(float)
+    weights = weights * 1e6 if quantity == "biomass_kg" else weights / weights.sum()
+    stratum = pd.factorize(rows["stratum"], sort=True)[0]
+    found = stratified_sum(rate.to_numpy(float), stratum, weights, context.rng, settings.draws)
+    lower, upper = (None, None) if found.draws is None else np.quantile(found.draws, [0.025, 0.975])
+    result.add(quantity, found.estimate, se=found.se, lower=lower, upper=upper, **labels)
+    result.add("tows", len(rows), level=quantity, **labels)
+    if (strata["size"] == 1).any():
+        result.warnings.append(
+            f"{name} has a stratum with one tow, whose variance is borrowed or unknown."
+        )

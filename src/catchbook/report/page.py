@@ -1,0 +1,76 @@
+"""Fills the report's template. Every list is cut short, so the page stays small at any size."""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from duckdb import DuckDBPyConnection
+
+from catchbook.report.figures import SQL, catch_pictures, effort_pictures, picture
+from catchbook.steps import fetch
+
+_MOST_CHARTS = 36
+_MOST_ESTIMATES = 40
+
+
+def render(db: DuckDBPyConnection, summary: dict[str, Any], checks: dict[str, str]) -> str:
+    """The page for a run, published or stopped. `checks` describes each check."""
+    run_id = summary["run_id"]
+    parts: dict[str, Any] = {
+        name: fetch(db, SQL.text(name)) for name in ("rejects", "flags", "corrections", "vessels")
+    }
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["figure"] = _figure
+    template = environment.from_string(
+        (files(__package__) / "report.html.jinja").read_text(encoding="utf-8")
+    )
+    is_stopped = summary["gate"]["verdict"] == "stopped"
+    return template.render(
+        **parts,
+        summary=summary,
+        run=fetch(db, "select * from runs where run_id = ?", [run_id])[0],
+        actions=fetch(
+            db, "select * from file_history where run_id = ? order by source, file", [run_id]
+        ),
+        changes=fetch(
+            db,
+            "from changes order by is_revision desc, abs(change / nullif(old_value, 0)) desc nulls last, "
+            "fishing_year desc, source, measure, species",
+        ),
+        file_names=dict(db.execute("select file_id, file from core.loaded_files").fetchall()),
+        checks=checks,
+        effort=effort_pictures(db),
+        catch=catch_pictures(db),
+        assessments=[]
+        if is_stopped
+        else [_assessment(db, row["assessment"]) for row in summary["assessments"]],
+    )
+
+
+def _assessment(db: DuckDBPyConnection, name: str) -> dict[str, Any]:
+    (row,) = fetch(
+        db, "select * exclude (draws) from store.assessments where assessment = ?", [name]
+    )
+    estimates = fetch(
+        db,
+        "select * exclude (assessment) from store.estimates where assessment = ? order by rowid",
+        [name],
+    )
+    shown = estimates[:_MOST_ESTIMATES]
+    return row | {
+        "pictures": [picture(chart) for chart in json.loads(row["charts"])[:_MOST_CHARTS]],
+        "estimates": shown,
+        "columns": [
+            key for key in (shown[0] if shown else []) if any(e[key] is not None for e in shown)
+        ],
+        "count": len(estimates),
+    }
+
+
+def _figure(value: object) -> str:
+    if isinstance(value, int) or (isinstance(value, float) and abs(value) >= 1000):
+        return f"{value:,.0f}"
+    return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)

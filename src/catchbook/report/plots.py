@@ -1,0 +1,216 @@
+"""Draws charts and the map as SVG images that stand inside the page."""
+
+import base64
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+# The first seven are from Okabe and Ito (2008), and stay apart for colour-blind readers.
+_COLOURS = [
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#000000",
+    "#7f7f7f",
+    "#8c564b",
+    "#6a3d9a",
+    "#a6a600",
+    "#f781bf",
+]
+_MOST_POINTS = 600
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "catchbook",
+    "text.parse_math": False,
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+}
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser draws the text.
+        yield
+
+
+def _as_image(figure: Figure) -> str:
+    figure.savefig(
+        svg := io.BytesIO(),
+        format="svg",
+        metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    )
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+def _short(label: object, width: int = 28) -> str:
+    """Printable, and without the underscore by which a label would be dropped."""
+    text = "".join(c if c.isprintable() else " " for c in str(label))
+    return " " * text.startswith("_") + (
+        text if len(text) <= width else text[: width - 1] + "\u2026"
+    )
+
+
+def _tick(value: float, _: object) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.6g}"
+
+
+def chart_image(chart: dict[str, Any]) -> str:
+    """A `Chart`, given as a dictionary. Fixed margins draw twice as fast as fitted ones."""
+    labels = list(dict.fromkeys(series["label"] for series in chart["series"]))
+    is_text = any(isinstance(x, str) for series in chart["series"] for x in series["x"])
+    longest = max(map(len, map(_short, labels)), default=1)
+    columns = max(1, min(len(labels), 68 // (longest + 7)))
+    legend_height = 0.19 * -(-len(labels) // columns) if len(labels) > 1 else 0
+    height, below = 2.9 + legend_height + 0.6 * is_text, 0.48 + legend_height + 0.6 * is_text
+    with _styled():
+        figure = Figure((5.2, height))
+        axes = figure.add_axes((0.165, below / height, 0.81, 1 - (below + 0.1) / height))
+        bars = [series for series in chart["series"] if series["style"] == "bars"]
+        for series in chart["series"]:
+            side = (bars.index(series), len(bars)) if series in bars else (0, 1)
+            _draw(axes, series, _COLOURS[labels.index(series["label"]) % len(_COLOURS)], side)
+        _mark(axes, chart)
+        axes.set(xlabel=chart["x_label"], ylabel=textwrap.fill(chart["y_label"], 36))
+        if chart["log_y"]:
+            axes.set_yscale("log")
+        elif axes.dataLim.y0 >= 0 and 1 not in chart["y_marks"].values():
+            axes.set_ylim(bottom=0)
+        axes.yaxis.set_major_formatter(FuncFormatter(_tick))
+        if is_text:
+            axes.tick_params("x", labelrotation=40, labelrotation_mode="xtick", labelsize=8)
+        else:
+            is_whole = all(
+                float(x).is_integer()
+                for series in chart["series"]
+                for x in series["x"]
+                if x is not None
+            )
+            axes.xaxis.set_major_locator(
+                MaxNLocator(7, integer=is_whole, min_n_ticks=1, steps=[1, 2, 5, 10])
+            )
+            axes.ticklabel_format(axis="x", useOffset=False)
+        if legend_height:
+            handles = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
+            figure.legend(
+                handles.values(),
+                handles,
+                loc="lower center",
+                ncols=columns,
+                borderaxespad=0,
+                borderpad=0.1,
+            )
+        return _as_image(figure)
+
+
+def _draw(axes: Axes, series: dict[str, Any], colour: str, side: tuple[int, int]) -> None:
+    step = -(-max(len(series["x"]), 1) // _MOST_POINTS)
+    x = np.array([_short(v, 16) if isinstance(v, str) else v for v in series["x"]])[::step]
+    y, lower, upper = (
+        None if series[k] is None else np.array(series[k], dtype=float)[::step]
+        for k in ("y", "lower", "upper")
+    )
+    assert y is not None
+    style, label = series["style"], _short(series["label"])
+    if style == "bars":
+        is_text = x.dtype.kind == "U"
+        gap = 1.0 if is_text or x.size < 2 else np.diff(np.unique(x)).min()
+        width = 0.85 * gap / (1 if is_text else side[1])
+        x = x if is_text else x + (side[0] - (side[1] - 1) / 2) * width
+        axes.bar(x, y, width, color=colour, label=label, alpha=0.8)
+    elif style == "points":
+        axes.plot(
+            x, y, "o", color=colour, label=label, markersize=3.5 if x.size < 100 else 2, alpha=0.85
+        )
+    else:
+        x, (y, lower, upper) = _with_gaps(x, [y, lower, upper])
+        marker = "." if x.size < 3 or np.isnan(y).any() else ""
+        axes.plot(
+            x,
+            y,
+            "--" if style == "dashed" else "-",
+            color=colour,
+            label=label,
+            linewidth=1.5,
+            marker=marker,
+        )
+    if lower is not None and upper is not None:
+        if style in ("bars", "points") or x.size < 2:
+            axes.vlines(
+                x, lower, upper, color="#333333" if style == "bars" else colour, linewidth=1
+            )
+        else:
+            axes.fill_between(x, lower, upper, color=colour, alpha=0.18, linewidth=0)
+
+
+def _with_gaps(x: np.ndarray, columns: list[Any]) -> tuple[np.ndarray, list[Any]]:
+    """A line breaks at years that have no value."""
+    if x.dtype.kind != "i" or x.size < 2 or x.min() < 1800 or x.max() > 2200:
+        return x, columns
+    after = np.flatnonzero(np.diff(x) > 1) + 1
+    return np.insert(x, after, x[after] - 1), [
+        c if c is None else np.insert(c, after, np.nan) for c in columns
+    ]
+
+
+def _mark(axes: Axes, chart: dict[str, Any]) -> None:
+    line: dict[str, Any] = {"color": "#555555", "linewidth": 0.9, "linestyle": ":"}
+    text: dict[str, Any] = {"color": "#444444", "fontsize": 7.5, "ha": "right"}
+    for label, x in chart["x_marks"].items():
+        axes.axvline(x, **line)
+        axes.text(
+            x,
+            0.98,
+            _short(label),
+            transform=axes.get_xaxis_transform(),
+            rotation=90,
+            va="top",
+            **text,
+        )
+    for label, y in chart["y_marks"].items():
+        axes.axhline(y, **line)
+        axes.text(0.99, y, _short(label), transform=axes.get_yaxis_transform(), va="bottom", **text)
+
+
+def map_image(
+    west: np.ndarray, south: np.ndarray, size: float, values: np.ndarray, label: str
+) -> str:
+    """Square blocks of `size` degrees, shaded by value."""
+    corners = np.stack([west, south], axis=1)[:, None, :] + size * np.array(
+        [[0, 0], [1, 0], [1, 1], [0, 1]]
+    )
+    with _styled():
+        figure = Figure((5.2, 3.6), layout="constrained")
+        axes = figure.add_subplot()
+        scale = LogNorm(max(values.min(), values.max() / 1000), values.max() * 1.001)
+        blocks = PolyCollection(
+            list(corners), array=values, cmap="viridis_r", norm=scale, rasterized=len(values) > 300
+        )
+        axes.add_collection(blocks)
+        axes.autoscale()
+        axes.set_aspect(1 / max(np.cos(np.radians(south.mean())), 0.2), adjustable="datalim")
+        axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
+        figure.colorbar(blocks, label=label, format=FuncFormatter(_tick))
+        figure.set_dpi(200)
+        return _as_image(figure)

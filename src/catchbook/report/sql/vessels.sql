@@ -1,0 +1,20 @@
+-- One row per vessel, for the 15 with most events to query: flagged, or with effort or species mended.
+with flagged as (
+    select distinct event_id from core.flags where rule not in ('outside_fishery', 'no_gillnet_rate', 'no_share_donor')
+),
+
+split as (
+    select distinct event_key from core.corrections where rule = 'apportion_fleet'
+)
+
+select
+    e.source, e.vessel, count(*) as events,
+    count(*) filter (where e.is_corrected or f.event_id is not null or s.event_key is not null) as queried,
+    count(*) filter (where e.is_corrected) as corrected, count(s.event_key) as split, count(f.event_id) as flagged
+from core.effort e
+left join flagged f on f.event_id = e.event_id
+left join split s on s.event_key = e.event_key
+group by e.source, e.vessel
+having queried > 0
+order by queried desc, e.source, e.vessel
+limit 15

@@ -1,0 +1,54 @@
+"""Judges tables by Great Expectations suites. It is slow to import, so only this module does."""
+
+import os
+from typing import Any
+
+import pandas as pd
+
+from catchbook.schemas.errors import ConfigError
+from catchbook.validation.expectations import Json
+
+
+def unmet(trials: list[tuple[str, Json, pd.DataFrame]]) -> list[tuple[bool, str]]:
+    """For each expectation not met, whether it is critical and what was found.
+
+    A trial is what to call a suite, the suite, and the table that it judges.
+    """
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("table")
+    whole = asset.add_batch_definition_whole_dataframe("whole")
+    found = []
+    for name, given, table in trials:
+        try:
+            suite = gx.ExpectationSuite(name, given["expectations"])
+        except Exception as error:  # It raises many kinds, with no common base.
+            raise ConfigError(f"{name} is not a valid Great Expectations suite: {error}") from error
+        if len(suite.expectations) < len(given["expectations"]):
+            raise ConfigError(
+                f"{name} has an expectation that is not valid. Check each one's type and kwargs."
+            )
+        results = whole.get_batch({"dataframe": table}).validate(suite).results
+        found += [_describe(name, result, table) for result in results if not result.success]
+    return sorted(found)
+
+
+def _describe(name: str, result: Any, table: pd.DataFrame) -> tuple[bool, str]:
+    asked = result.expectation_config.to_json_dict()
+    arguments = {key: value for key, value in asked["kwargs"].items() if key != "batch_id"}
+    column = arguments.pop("column", None)
+    values = result.result.get("partial_unexpected_list") or [result.result.get("observed_value")]
+    shown = ", ".join(
+        f"{value:.3g}" if isinstance(value, float) else str(value) for value in values[:5]
+    )
+    seen = f"{column or 'the table'} {'is' if len(table) == 1 else 'has'} {shown}"
+    if not result.result:
+        seen = f"{column or 'the table'} could not be judged" + " (no such column)" * (
+            column not in table
+        )
+    wanted = asked.get("description") or f"{asked['type']} {arguments or ''}".strip()
+    return asked.get("severity", "critical") == "critical", f"{name}: {seen}, but {wanted}."
