@@ -1,0 +1,109 @@
+"""The instantaneous-rates model for a matrix of tag recoveries (Hoenig et al. 1998)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from catchbook.assess._arrays import Floats, non_negative, positive
+from catchbook.assess.errors import EstimationError
+
+_LOWEST, _HIGHEST = 1e-6, 10.0
+
+
+@dataclass(frozen=True)
+class RecoveryFit:
+    """`covariance` is of each year's F and then M. It is 0 for a given M, and an F with no recovery."""
+
+    fishing_mortality: Floats
+    natural_mortality: float
+    covariance: Floats
+    log_likelihood: float
+    expected: Floats
+
+
+def fit_recoveries(
+    released: ArrayLike,
+    recovered: ArrayLike,
+    reporting_rate: ArrayLike,
+    *,
+    initial_loss: float = 0,
+    shedding_rate: float = 0,
+    natural_mortality: float | None = None,
+    first_year_share: ArrayLike = 1.0,
+) -> RecoveryFit:
+    """F by year, and M unless it is given, by multinomial maximum likelihood.
+
+    `recovered[i, j]` is of the fish released in year i and recovered in year j; cells before release
+    are not read. `first_year_share` is the part of its first year that each cohort was at large.
+    """
+    tagged, matrix = non_negative("released", released), np.asarray(recovered, dtype=float)
+    cohorts, years = matrix.shape
+    seen = non_negative("recovered", np.triu(matrix))
+    unseen = non_negative("Releases less recoveries", tagged - seen.sum(axis=1))
+    found_share = positive("reporting_rate", reporting_rate) * (1 - initial_loss)
+    if not ((found_share > 0) & (found_share <= 1)).all():
+        raise EstimationError("impossible_input", "reporting_rate and initial_loss are shares.")
+    if not seen.any():
+        raise EstimationError("no_recaptures", "No tag was recovered, so F cannot be estimated.")
+    time = np.triu(np.ones((cohorts, years)))
+    np.fill_diagonal(time, positive("first_year_share", first_year_share))
+    is_free = np.r_[seen.any(axis=0), natural_mortality is None]
+    if is_free.sum() > np.triu(np.outer(tagged > 0, is_free[:-1])).sum():
+        raise _not_identified("One cohort of tags cannot separate F from M")
+
+    def rates(free: Floats) -> Floats:
+        every = np.r_[np.zeros(years), natural_mortality or 0]
+        every[is_free] = free
+        return np.asarray(every)
+
+    def chances(free: Floats) -> Floats:
+        f, m = np.split(rates(free), [years])
+        z = (f + m + shedding_rate) * time
+        alive = np.exp(z - z.cumsum(axis=1))
+        return np.asarray(found_share * alive * f * time * scipy.special.exprel(-z))
+
+    def loss(free: Floats) -> float:
+        p, xlogy = chances(free), scipy.special.xlogy
+        return float(-xlogy(seen, p).sum() - xlogy(unseen, 1 - p.sum(axis=1)).sum())
+
+    found = scipy.optimize.minimize(
+        lambda logs: loss(np.exp(logs)) / seen.sum(),
+        np.full(is_free.sum(), np.log(0.2)),
+        method="SLSQP",
+        jac="3-point",
+        bounds=scipy.optimize.Bounds(np.log(_LOWEST), np.log(_HIGHEST)),
+        options={"ftol": 1e-14, "maxiter": 2000},
+    )
+    best = np.exp(found.x)
+    if not found.success or best.max() > 0.99 * _HIGHEST:
+        raise EstimationError(
+            "no_convergence",
+            "No F accounts for these recoveries. Check that the reporting rate is not too low.",
+        )
+    if natural_mortality is None and best[-1] < 1e-3:
+        raise _not_identified("The best fit has no natural mortality at all")
+    curvature = _hessian(loss, best)
+    if np.linalg.eigvalsh(curvature * np.outer(best, best)).min() < 1e-2:
+        raise _not_identified("The recoveries do not settle every rate")
+    covariance = np.zeros((years + 1, years + 1))
+    covariance[np.ix_(is_free, is_free)] = np.linalg.inv(curvature)
+    every, expected = rates(best), tagged[:, None] * chances(best)
+    return RecoveryFit(every[:-1], float(every[-1]), covariance, -loss(best), expected)
+
+
+def _not_identified(cause: str) -> EstimationError:
+    remedy = "Give natural_mortality, check the reporting rate, or fit fewer years."
+    return EstimationError("not_identified", f"{cause}. {remedy}")
+
+
+def _hessian(loss: Callable[[Floats], float], at: Floats) -> Floats:
+    steps = np.diag(1e-3 * at)
+
+    def mixed(a: Floats, b: Floats) -> float:
+        change = loss(at + a + b) - loss(at + a - b) - loss(at - a + b) + loss(at - a - b)
+        return float(change / (4 * a.sum() * b.sum()))
+
+    return np.array([[mixed(a, b) for a in steps] for b in steps])
