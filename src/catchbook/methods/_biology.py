@@ -1,0 +1,144 @@
+"""The keys that describe a life history, and its draws."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, Tag, model_validator
+
+from catchbook.assess._arrays import Floats
+from catchbook.assess.demography import fecundity_at_age
+from catchbook.assess.errors import EstimationError
+from catchbook.methods._uncertain import (
+    Drawn,
+    Estimated,
+    Positive,
+    Sampler,
+    Schedule,
+    Text,
+    Uncertain,
+    by_shape,
+    extremes,
+)
+from catchbook.schemas.settings import Section
+
+CURVE = ("linf_cm", "k_per_year", "birth_length_cm")
+_OLDEST = 500
+
+
+class Growth(Section):
+    """A von Bertalanffy curve."""
+
+    linf_cm: Uncertain = Field(description="The length that the curve tends to.")
+    k_per_year: Uncertain = Field(description="The growth coefficient.")
+    birth_length_cm: Positive = Field(description="The length at age 0.")
+
+    @model_validator(mode="after")
+    def _rises(self) -> "Growth":
+        if min(extremes(self.linf_cm)) <= self.birth_length_cm or 0 in extremes(self.k_per_year):
+            raise ValueError("linf_cm must be above birth_length_cm, and k_per_year above 0.")
+        return self
+
+
+GrowthCurve = Annotated[
+    Annotated[Growth, Tag("<table>")] | Text, by_shape("a table or an assessment's name")
+]
+
+
+def draw_growth(sampler: Sampler, growth: Growth | str) -> list[Floats]:
+    """The parameters named in `CURVE`."""
+    return [
+        sampler.draw(k, growth if isinstance(growth, str) else getattr(growth, k)) for k in CURVE
+    ]
+
+
+class LifeHistory(Drawn):
+    """Fecundity at age, given outright or by its parts."""
+
+    fecundity: Schedule | None = Field(
+        None, description="Female pups a year per female, by age from 0 to the last that breeds."
+    )
+    litter_size: Uncertain | None = Field(
+        None, description="In place of `fecundity`: pups of both sexes in a litter."
+    )
+    pupping_interval: Uncertain = Field(1, description="Years between litters.")
+    female_share: Uncertain = Field(0.5, description="The share of pups that are female.")
+    age_at_maturity: Estimated | None = Field(
+        None, description="In years, or the name of a `maturity` assessment that has `growth`."
+    )
+    years_to_first_litter: float = Field(
+        0, ge=0, description="Added to the age at maturity; the sum is rounded up to a whole age."
+    )
+    max_age: Uncertain | None = Field(None, description="The oldest age, which still breeds.")
+    survival_to: Literal["start", "end"] = Field(
+        "start", description="Whether a female must reach the `start` or `end` of an age to breed."
+    )
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> "LifeHistory":
+        parts = {"litter_size", "pupping_interval", "female_share", "years_to_first_litter"}
+        if self.fecundity and (both := parts & self.model_fields_set):
+            raise ValueError(f"Give fecundity or {min(both)}, not both.")
+        if self.litter_size is not None and None in (self.age_at_maturity, self.max_age):
+            raise ValueError("litter_size needs age_at_maturity and max_age.")
+        for key in (
+            "litter_size",
+            "pupping_interval",
+            "female_share",
+            "age_at_maturity",
+            "max_age",
+        ):
+            if 0 in extremes(getattr(self, key)):
+                raise ValueError(f"{key} must be above 0.")
+        if max(extremes(self.female_share)) > 1:
+            raise ValueError("female_share is a share, from 0 to 1.")
+        oldest = max(extremes(self.max_age), default=_OLDEST)
+        if not max(extremes(self.age_at_maturity), default=0) <= oldest <= _OLDEST:
+            raise ValueError(f"max_age must be from age_at_maturity to {_OLDEST}.")
+        return self
+
+
+@dataclass(frozen=True)
+class Breeding:
+    """Draws of fecundity by age, and of the whole ages of maturity and death."""
+
+    fecundity: Floats
+    mature_age: Floats
+    max_age: Floats
+
+
+def draw_breeding(sampler: Sampler, settings: LifeHistory) -> Breeding:
+    """For a life history that has `fecundity` or `litter_size`."""
+
+    def draw(key: str, ceiling: float = np.inf) -> Floats:
+        return sampler.draw(key, getattr(settings, key), ceiling)
+
+    if settings.fecundity:
+        pups = np.array([settings.fecundity])
+        oldest = np.array([pups.shape[1] - 1.0])
+        if settings.max_age is not None:
+            oldest = np.rint(draw("max_age", _OLDEST))
+            if oldest.max() >= pups.shape[1]:
+                raise EstimationError(
+                    "impossible_life_history",
+                    f"fecundity stops at age {pups.shape[1] - 1}, before max_age. Lengthen it.",
+                )
+        mature = (pups > 0).argmax(axis=1).astype(float)
+        if settings.age_at_maturity is not None:
+            mature = np.ceil(draw("age_at_maturity"))
+            if (mature > oldest).any():
+                raise EstimationError(
+                    "impossible_life_history",
+                    "age_at_maturity is beyond the last age of fecundity.",
+                )
+        return Breeding(pups * (np.arange(pups.shape[1]) <= oldest[:, None]), mature, oldest)
+    mature, oldest = draw("age_at_maturity"), np.rint(draw("max_age", _OLDEST))
+    first = np.ceil(mature + settings.years_to_first_litter)
+    if (barren := first > oldest).any():
+        raise EstimationError(
+            "no_root",
+            f"The first litter comes after max_age in {barren.sum():,} of {barren.size:,} draws. "
+            "Check both ages, or narrow their distributions with min and max.",
+        )
+    pups = draw("litter_size") * draw("female_share", 1) / draw("pupping_interval")
+    return Breeding(fecundity_at_age(pups, first, oldest), np.ceil(mature), oldest)

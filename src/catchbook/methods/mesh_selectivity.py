@@ -1,0 +1,69 @@
+"""Gillnet selectivity from nets of several meshes fished together (Kirkwood and Walker 1986). Each mesh has a
+gamma curve that peaks at `theta1` times its size, with the variance `theta2_cm2`. Intervals widen with the
+lack of fit.
+
+Quantities: `theta1` (cm of fish per unit of mesh), `theta2_cm2`, `deviance`, `degrees_of_freedom`, and
+`peak_length_cm` with the mesh in `level`.
+"""
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from catchbook.assess.selectivity import fit_mesh_selectivity, mesh_selectivity
+from catchbook.methods._base import Chart, Context, Result, Series
+from catchbook.methods._records import Resampled, add_fit, fitted
+from catchbook.methods._uncertain import Positive
+
+
+class Settings(Resampled):
+    file: str = Field(description="Numbers caught: a row a length class, and a column a mesh.")
+    length_column: str = Field("length_cm", description="The header of the mid-lengths, in cm.")
+    meshes: dict[str, Positive] = Field(
+        min_length=2, description="Header = mesh size, all in one unit."
+    )
+    effort: dict[str, Positive] = Field({}, description="Header = that net's effort; else equal.")
+
+    @model_validator(mode="after")
+    def _effort_is_complete(self) -> "Settings":
+        if self.effort and set(self.effort) != set(self.meshes):
+            raise ValueError("effort needs the same headers as meshes.")
+        return self
+
+
+def run(settings: Settings, context: Context) -> Result:
+    headers = list(settings.meshes)
+    rows = context.table(settings.file, dict.fromkeys([settings.length_column, *headers], "number"))
+    rows = rows.groupby(settings.length_column)[headers].sum()
+    lengths, counts = rows.index.to_numpy(float), rows.to_numpy(float)
+    meshes = np.array(list(settings.meshes.values()))
+    effort = np.array([settings.effort.get(header, 1) for header in headers])
+    fit = fit_mesh_selectivity(
+        lengths, meshes, counts, effort, resamples=settings.resamples, seed=context.rng
+    )
+    found, names = fit.estimates, [f"{mesh:g}" for mesh in meshes]
+    result = Result(
+        verdict=f"A net best catches fish of {fitted(fit, 'theta1', 2)} cm for each unit of mesh, "
+        f"with a standard deviation of {np.sqrt(found['theta2']):.1f} cm."
+    )
+    add_fit(result, fit, {"theta1": "theta1", "theta2": "theta2_cm2"})
+    lower, upper = np.outer(fit.interval("theta1"), meshes)
+    result.add("peak_length_cm", found["theta1"] * meshes, lower=lower, upper=upper, level=names)
+    for quantity in ("deviance", "degrees_of_freedom"):
+        result.add(quantity, found[quantity])
+    if (dispersion := found["deviance"] / max(found["degrees_of_freedom"], 1)) > 3:
+        result.warnings.append(
+            f"The deviance is {dispersion:.0f} times its degrees of freedom: the curves fit poorly."
+        )
+    curves = mesh_selectivity(lengths[:, None], meshes, found["theta1"], found["theta2"])
+    power = curves * effort + 1e-300
+    expected = counts.sum(axis=1, keepdims=True) * power / power.sum(axis=1, keepdims=True)
+    lines, catches = [], []
+    for column, name in enumerate(f"Mesh {name}" for name in names):
+        lines.append(Series(name, lengths, curves[:, column]))
+        catches.append(Series(name, lengths, counts[:, column], style="points"))
+        catches.append(Series(name, lengths, expected[:, column]))
+    result.charts = [
+        Chart("Mesh selectivity", "Length (cm)", "Relative selectivity", lines),
+        Chart("Catch and fit", "Length (cm)", "Number of fish", catches),
+    ]
+    return result

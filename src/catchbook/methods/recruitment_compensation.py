@@ -1,0 +1,69 @@
+"""The natural mortality and recruitment compensation that a shark's life history implies (Leigh 2015,
+chapter 2). The unfished stock replaces itself; so does a fished one with twice the adult mortality, by better
+survival of its young. `r_lim` is the lifetime female pups of that survival with the fishing taken away.
+
+Quantities: `m_adult`, `m_juvenile`, `m_productive`, `juvenile_ratio`, `productive_ratio`, `r_lim`,
+`compensation_ratio` and `proportion_at_max_age`.
+"""
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from catchbook.assess.compensation import recruitment_compensation
+from catchbook.methods._base import Chart, Context, Method, Result, Series
+
+
+class Settings(Method):
+    a50: float = Field(gt=0, description="The age at which half of the females are mature.")
+    a95: float = Field(gt=0, description="The age at which 95 % are; `a50` for a knife edge.")
+    max_age: int = Field(ge=1, le=500, description="The oldest age seen, which is a plus group.")
+    litter_size: float = Field(gt=0, description="Pups of both sexes in a litter.")
+    pupping_interval: float = Field(1, gt=0, description="Years between litters.")
+    as_published: bool = Field(
+        False, description="Multiply the litter by the interval, as Leigh's Table 14 does in error."
+    )
+    juvenile_ratio: float | None = Field(
+        None,
+        gt=0,
+        description="Juvenile over adult M; else the least that meets the next two keys.",
+    )
+    min_productive_ratio: float = Field(
+        1.5, ge=0, description="The least ratio of the fished stock's juvenile M to adult M."
+    )
+    min_proportion_at_max_age: float = Field(
+        0.002, ge=0, lt=1, description="The least share of the fished stock in the plus group."
+    )
+    productive_depletion: float = Field(
+        0.2, ge=0, lt=1, description="The share of unfished parents at which compensation is full."
+    )
+
+    @model_validator(mode="after")
+    def _ages_rise(self) -> "Settings":
+        if self.a50 > min(self.a95, self.max_age):
+            raise ValueError("a50 must not be above a95 or max_age.")
+        return self
+
+
+def run(settings: Settings, context: Context) -> Result:
+    found = recruitment_compensation(**settings.model_dump(exclude={"method", "seed"}))
+    result = Result(
+        verdict=f"Adult natural mortality is {found.m_adult:.3f} a year. At low numbers a female "
+        f"leaves {found.r_lim:.2f} daughters; the compensation ratio is {found.compensation_ratio:.2f}."
+    )
+    rates = ("m_adult", "m_juvenile", "m_productive")
+    for quantity in (*rates, "r_lim", "compensation_ratio", "proportion_at_max_age"):
+        result.add(quantity, getattr(found, quantity))
+    result.add("juvenile_ratio", found.m_juvenile / found.m_adult)
+    result.add("productive_ratio", found.m_productive / found.m_adult)
+    if settings.as_published and settings.pupping_interval != 1:
+        factor = settings.pupping_interval**2
+        result.warnings.append(f"As published, fecundity is {factor:g} times what it should be.")
+    parents, ratio = np.linspace(0, 1, 101), found.compensation_ratio
+    recruits = np.minimum(ratio * parents / (1 + (ratio - 1) * parents), found.r_lim * parents)
+    axes = ("Parents (share of unfished)", "Recruits (share of unfished)")
+    lines = [
+        Series("Recruits", parents, recruits),
+        Series("Replacement", [0, 1], [0, 1], style="dashed"),
+    ]
+    result.charts.append(Chart("Stock and recruitment", *axes, lines))
+    return result
