@@ -128,6 +128,7 @@ def methods():
         "The keys of each `[assess.NAME]` table, and the quantities that it writes to `estimates`. "
         "Every method also takes `seed`, which is 1 by default."
     )
+    described = {}
     for name in method_names():
         module = method_module(name)
         yield from (
@@ -135,8 +136,15 @@ def methods():
             module.__doc__.strip(),
             keys(module.Settings, ("method", "seed")),
         )
+        alike = {}
         for key, model in nested_tables(module.Settings):
-            yield from (f"`{key}` takes:", keys(model))
+            if model not in described:
+                described[model] = f"`{key}` of [`{name}`](#{name})"
+                yield from (f"`{key}` takes:", keys(model))
+            else:
+                alike.setdefault(described[model], []).append(f"`{key}`")
+        for first, others in alike.items():
+            yield f"A table under {', '.join(others)} takes the same keys as {first}."
 
 
 def nested_tables(model):
