@@ -9,10 +9,18 @@ from catchbook.assess.errors import EstimationError
 HAMEL_COPE_LOG_SD = 0.31
 
 
-def pauly(linf_cm: ArrayLike, k_per_year: ArrayLike, temperature_c: ArrayLike) -> Floats:
-    """From growth and water temperature (Pauly 1980, as Simpfendorfer 1999 applies it)."""
+def pauly(
+    linf_cm: ArrayLike,
+    k_per_year: ArrayLike,
+    temperature_c: ArrayLike,
+    *,
+    temperature_power: float = 0.4634,
+) -> Floats:
+    """From growth and water temperature (Pauly 1980). McAuley et al. 2005 use a power of 0.4627."""
     growth = positive("linf_cm", linf_cm) ** -0.279 * positive("k_per_year", k_per_year) ** 0.6543
-    return np.asarray(np.exp(-0.0066) * growth * positive("temperature_c", temperature_c) ** 0.4634)
+    return np.asarray(
+        np.exp(-0.0066) * growth * positive("temperature_c", temperature_c) ** temperature_power
+    )
 
 
 def hoenig_teleost(max_age: ArrayLike) -> Floats:

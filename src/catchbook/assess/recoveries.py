@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import log
 
 import numpy as np
 import scipy
@@ -11,6 +12,7 @@ from catchbook.assess._arrays import Floats, non_negative, positive
 from catchbook.assess.errors import EstimationError
 
 _LOWEST, _HIGHEST = 1e-6, 10.0
+_REMEDY = "Give natural_mortality, or check that it and the reporting rate are plausible."
 
 
 @dataclass(frozen=True)
@@ -69,20 +71,25 @@ def fit_recoveries(
         p, xlogy = chances(free), scipy.special.xlogy
         return float(-xlogy(seen, p).sum() - xlogy(unseen, 1 - p.sum(axis=1)).sum())
 
+    def objective(logs: Floats) -> float:
+        return loss(np.exp(logs)) / float(seen.sum())
+
+    start: Floats = np.full(int(is_free.sum()), log(0.2))
+    bounds = [(log(_LOWEST), log(_HIGHEST))] * start.size
     found = scipy.optimize.minimize(
-        lambda logs: loss(np.exp(logs)) / seen.sum(),
-        np.full(is_free.sum(), np.log(0.2)),
+        objective,
+        start,
         method="SLSQP",
         jac="3-point",
-        bounds=scipy.optimize.Bounds(np.log(_LOWEST), np.log(_HIGHEST)),
-        options={"ftol": 1e-14, "maxiter": 2000},
+        bounds=bounds,
+        tol=1e-14,
+        options={"maxiter": 2000},
     )
     best = np.exp(found.x)
-    if not found.success or best.max() > 0.99 * _HIGHEST:
-        raise EstimationError(
-            "no_convergence",
-            "No F accounts for these recoveries. Check that the reporting rate is not too low.",
-        )
+    if not found.success:
+        raise EstimationError("no_convergence", f"The fit did not settle. {_REMEDY}")
+    if best.max() > 0.99 * _HIGHEST:
+        raise _not_identified("The best fit has a year in which every tag is caught")
     if natural_mortality is None and best[-1] < 1e-3:
         raise _not_identified("The best fit has no natural mortality at all")
     curvature = _hessian(loss, best)
@@ -95,8 +102,7 @@ def fit_recoveries(
 
 
 def _not_identified(cause: str) -> EstimationError:
-    remedy = "Give natural_mortality, check the reporting rate, or fit fewer years."
-    return EstimationError("not_identified", f"{cause}. {remedy}")
+    return EstimationError("not_identified", f"{cause}. {_REMEDY}")
 
 
 def _hessian(loss: Callable[[Floats], float], at: Floats) -> Floats:

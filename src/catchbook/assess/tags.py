@@ -193,6 +193,8 @@ def _grouping(
     if release_age is None:
         raise EstimationError("no_ages", "age_groups needs each fish's release_age.")
     first, last = np.array(groups).T
+    if (first > last).any() or (first[1:] <= last[:-1]).any():
+        raise EstimationError("impossible_input", "age_groups must rise with no overlap.")
     age = np.arange(last.max() + 1)[:, None]
     ages = np.broadcast_to(non_negative("release_age", release_age), fish).astype(np.int64)
     return ages, ((age >= first) & (age <= last)).astype(float)

@@ -30,7 +30,7 @@ class Reporting(Drawn):
     """How returned tags are raised to captures."""
 
     non_reporting: _Given = Field(
-        0,
+        0.0,
         description='The share of captured tags not returned: a number; `"logbooks"`; a table by '
         "region, fishing year or both (`{ north = { 2001 = 0.2 } }`); or a file with the column "
         "`non_reporting`, and `region`, `fishing_year` or both.",

@@ -8,6 +8,8 @@ from catchbook.methods._base import Context, Result
 from catchbook.methods._records import SQL, OfSpecies
 from catchbook.schemas.settings import Codes
 
+# So many recaptures would hardly all fail to come by chance (5 %).
+MISSED = 3
 # Exclusions that lose a real capture, and so lower F.
 _LOST = ["recapture_without_date", "recapture_before_release", "recapture_without_release"]
 _EXCLUSIONS = ["poor_condition", "released_again", "released_alive", "repeat_recapture", *_LOST]
@@ -36,7 +38,7 @@ def tagged_fish(
         other_sectors=[code.upper() for code in settings.other_sectors],
     )
     removed = {name: int((rows["exclusion"] == name).sum()) for name in _EXCLUSIONS}
-    fish = rows[rows["exclusion"].isna()].reset_index(drop=True)
+    fish = rows[rows["exclusion"].isna()].reset_index(drop=True).astype({"is_other_sector": bool})
     lost, kept = sum(removed[name] for name in _LOST), int(fish["date"].count())
     if not kept:
         raise EstimationError(
@@ -55,6 +57,22 @@ def tagged_fish(
             "as the same fish. If they are different fish, give them different tag numbers."
         )
     return fish, removed
+
+
+def stops_early(
+    result: Result, fish: pd.DataFrame, start_month: int, yearly_recaptures: float, remedy: str
+) -> bool:
+    """Warns if the records stop so long before their last year ends that recaptures seem missing."""
+    last = fish[["release_date", "date"]].max().max()
+    year = last.year - (last.month < start_month)
+    quiet_days = (pd.Timestamp(year + 1, start_month, 1) - last).days
+    if quiet_days <= 31 or yearly_recaptures * quiet_days / 365 <= MISSED:
+        return False
+    result.warnings.append(
+        f"The tag records stop on {last:%Y-%m-%d}, but F in {year} is for the whole year. "
+        f"It is too low if returns are still to come: {remedy}."
+    )
+    return True
 
 
 def exclusions_in_words(removed: dict[str, int]) -> str:

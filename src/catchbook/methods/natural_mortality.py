@@ -16,7 +16,7 @@ Quantities, with the estimator in `scenario`: `natural_mortality` and `r_unfishe
 the inputs; only that of `hamel_cope` also has the error of the estimator itself.
 """
 
-from inspect import signature
+from inspect import getfullargspec
 from typing import Literal, get_args
 
 import numpy as np
@@ -86,7 +86,7 @@ def run(settings: Settings, context: Context) -> Result:
     inputs, rates = _inputs(settings, sampler), {}
     for name in get_args(Estimator):
         estimator = getattr(mortality, name)
-        if set(wanted := signature(estimator).parameters) <= set(inputs):
+        if set(wanted := getfullargspec(estimator).args) <= set(inputs):
             try:
                 rates[name] = estimator(*(inputs[key] for key in wanted))
             except EstimationError as error:

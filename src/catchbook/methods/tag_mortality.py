@@ -22,11 +22,8 @@ from catchbook.methods._biology import GrowthCurve, draw_growth
 from catchbook.methods._logbook_reporting import from_logbooks
 from catchbook.methods._non_reporting import Reporting, as_given
 from catchbook.methods._records import species_in
-from catchbook.methods._tag_records import OfTags, add_exclusions, tagged_fish
+from catchbook.methods._tag_records import MISSED, OfTags, add_exclusions, stops_early, tagged_fish
 from catchbook.methods._uncertain import Age, ByAge, Sampler, Uncertain, extremes, stream
-
-# So many recaptures would hardly all fail to come by chance (5 %).
-_MISSED = 3
 
 
 class Settings(Reporting, OfTags):
@@ -138,7 +135,7 @@ def run(settings: Settings, context: Context) -> Result:
     if settings.age_groups:
         first_ages = np.array(settings.age_groups)[:, 0]
         result.draws |= {"first_ages": first_ages, "oldest_age": np.array(found.oldest_age)}
-    year = np.flatnonzero((reason == "").any(axis=1))[-1]
+    year = max(np.flatnonzero((reason == "").any(axis=1)), key=lambda y: (not doubtful[y], y))
     f = found.f[year][reason[year] == ""]
     if f.size > 1:
         rate = f"from {f.min():.3f} to {f.max():.3f} a year, by age group"
@@ -248,19 +245,13 @@ def _doubtful_years(
     """Years whose returns look incomplete, which would pass for a low F."""
     reported, at_risk = found.reported.sum(axis=1), found.at_risk.clip(0).sum(axis=1)
     expected = at_risk * capped_rate(reported.sum(), at_risk.sum())
-    is_doubtful = np.asarray((reported == 0) & (expected > _MISSED))
+    is_doubtful = np.asarray((reported == 0) & (expected > MISSED))
     if is_doubtful.any():
         result.warnings.append(
             f"No tag came back in {', '.join(map(str, found.years[is_doubtful]))}, though many were "
             "at large. An F of 0 is right only if fishing stopped; else add the returns or set end_date."
         )
-    last = fish[["release_date", "date"]].max().max()
-    quiet_days = (pd.Timestamp(found.years[-1] + 1, start_month, 1) - last).days
-    is_cut_short = quiet_days > 31 and max(reported[-1], expected[-1]) * quiet_days > _MISSED * 365
-    if settings.end_date is None and is_cut_short:
-        is_doubtful[-1] = True
-        result.warnings.append(
-            f"The tag records stop on {last:%Y-%m-%d}, but F in {found.years[-1]} is for the whole "
-            "year. It is too low if returns are still to come: set end_date."
-        )
+    if settings.end_date is None:
+        yearly = max(reported[-1], expected[-1])
+        is_doubtful[-1] |= stops_early(result, fish, start_month, yearly, "set end_date")
     return is_doubtful

@@ -10,6 +10,7 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
+import scipy
 from pydantic import Field, Tag
 
 from catchbook.assess._arrays import Floats
@@ -17,7 +18,7 @@ from catchbook.assess.errors import EstimationError
 from catchbook.assess.recoveries import fit_recoveries
 from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._records import species_in
-from catchbook.methods._tag_records import OfTags, add_exclusions, tagged_fish
+from catchbook.methods._tag_records import OfTags, add_exclusions, stops_early, tagged_fish
 from catchbook.methods._uncertain import Drawn, NonNegative, by_shape, stream
 
 _Rate = Annotated[float, Field(gt=0, le=1)]
@@ -41,6 +42,7 @@ class Settings(Drawn, OfTags):
 
 def run(settings: Settings, context: Context) -> Result:
     result, species, share = Result(), settings.species, np.ones(1)
+    is_cut_short = False
     if settings.file:
         years, released, recovered = _from_file(context, settings.file)
     else:
@@ -49,6 +51,10 @@ def run(settings: Settings, context: Context) -> Result:
         add_exclusions(result, removed, species)
         years, released, recovered, share = _from_fish(fish, context.year_start_month)
         result.notes.append("Each year's releases count as at large from their mean date.")
+        remedy = "use tag_mortality with end_date"
+        is_cut_short = stops_early(
+            result, fish, context.year_start_month, recovered[:, -1].sum(), remedy
+        )
     if isinstance(settings.reporting_rate, list) and len(settings.reporting_rate) != years.size:
         problem = f"reporting_rate needs {years.size} values, for {years[0]} to {years[-1]}."
         raise EstimationError("impossible_input", problem)
@@ -85,7 +91,8 @@ def run(settings: Settings, context: Context) -> Result:
     seen, expected = recovered[is_cell], fit.expected[is_cell]
     is_large = expected >= 1
     spare = max(is_large.sum() - np.count_nonzero(se), 1)
-    if (dispersion := ((seen - expected) ** 2 / expected)[is_large].sum() / spare) > 3:
+    dispersion = ((seen - expected) ** 2 / expected)[is_large].sum() / spare
+    if dispersion > 2 and scipy.special.chdtrc(spare, dispersion * spare) < 0.01:
         result.warnings.append(
             f"Recoveries vary {dispersion:.0f} times as much as the model allows, so its intervals are "
             "too narrow. Tags may not have mixed, or F may differ by age: try tag_mortality."
@@ -99,7 +106,7 @@ def run(settings: Settings, context: Context) -> Result:
         "natural_mortality": draws[:, -1],
         "fishing_years": years,
         "has_estimate": is_seen[:, None],
-        "is_doubtful": np.zeros(years.size, bool),
+        "is_doubtful": (years == years[-1]) & is_cut_short,
         # As rates on one tag-year, so that years pool to their mean.
         "captures": f,
         "allowance": np.zeros_like(f),
