@@ -1,0 +1,34 @@
+"""The examples in docs/assessment.md work."""
+
+import re
+from importlib import import_module
+
+from support import ROOT
+
+from catchbook.pipeline.project import Project
+
+MANUAL = (ROOT / "docs" / "assessment.md").read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return re.findall(rf"```{language}\n(.*?)```", MANUAL, re.DOTALL)
+
+
+def test_every_assessment_shown_has_valid_keys(project):
+    project.configure("\n".join(blocks("toml")))
+    assert len(Project.open(project.folder).assessments) == MANUAL.count("\n[assess.")
+
+
+def test_the_notebook_example_finds_that_unfished_sandbar_can_grow(capsys):
+    exec(blocks("python")[0], {})
+    # McAuley et al. (2005), Appendix I, has 0.017 under this M.
+    assert 0.01 < float(capsys.readouterr().out.split()[0]) < 0.025
+
+
+def test_every_public_function_listed_exists():
+    rows = re.findall(r"^\| `(\w+)` \| (`.*)", MANUAL.split("| module |")[1], re.MULTILINE)
+    assert rows
+    for module, names in rows:
+        assert set(re.findall(r"`(\w+)`", names)) <= set(
+            dir(import_module(f"catchbook.assess.{module}"))
+        )
