@@ -2,7 +2,9 @@
 
 import re
 from importlib import import_module
+from math import exp
 
+from scipy.optimize import brentq
 from support import ROOT
 
 from catchbook.pipeline.project import Project
@@ -21,8 +23,13 @@ def test_every_assessment_shown_has_valid_keys(project):
 
 def test_the_notebook_example_finds_that_unfished_sandbar_can_grow(capsys):
     exec(blocks("python")[0], {})
-    # McAuley et al. (2005), Appendix I, has 0.017 under this M.
-    assert 0.01 < float(capsys.readouterr().out.split()[0]) < 0.025
+
+    def r(oldest):
+        z = brentq(lambda z: sum(1.95 * exp(-z * age) for age in range(17, oldest + 1)) - 1, 0, 1)
+        return z - exp(1.46) * oldest**-1.01
+
+    # The median of the maximum ages is 34 or 35.
+    assert r(34) - 1e-9 < float(capsys.readouterr().out.split()[0]) < r(35) + 1e-9
 
 
 def test_every_public_function_listed_exists():
