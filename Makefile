@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs
+.PHONY: benchmark demo test lint docs
 
 demo: .venv/.installed
 	$(BIN)/catchbook demo

@@ -11,10 +11,11 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 # The first seven are from Okabe and Ito (2008), and stay apart for colour-blind readers.
 _COLOURS = [
@@ -30,13 +31,17 @@ _COLOURS = [
     "#6a3d9a",
     "#a6a600",
     "#f781bf",
+    "#003f5c",
+    "#b2df8a",
+    "#a50f15",
+    "#00c2c2",
 ]
 _MOST_POINTS = 600
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "catchbook",
     "text.parse_math": False,
-    "font.size": 9,
+    "font.size": 10,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -44,7 +49,7 @@ _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
-    "legend.fontsize": 8,
+    "legend.fontsize": 9,
 }
 
 
@@ -76,27 +81,37 @@ def _tick(value: float, _: object) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.6g}"
 
 
+def _label_decades(axis: Axis) -> None:
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    if high < 4 * low:
+        axis.set_major_locator(MaxNLocator(5))
+    axis.set_minor_formatter(NullFormatter())
+    axis.set_major_formatter(FuncFormatter(_tick))
+
+
 def chart_image(chart: dict[str, Any]) -> str:
     """A `Chart`, given as a dictionary. Fixed margins draw twice as fast as fitted ones."""
     labels = list(dict.fromkeys(series["label"] for series in chart["series"]))
     is_text = any(isinstance(x, str) for series in chart["series"] for x in series["x"])
     longest = max(map(len, map(_short, labels)), default=1)
-    columns = max(1, min(len(labels), 68 // (longest + 7)))
-    legend_height = 0.19 * -(-len(labels) // columns) if len(labels) > 1 else 0
-    height, below = 2.9 + legend_height + 0.6 * is_text, 0.48 + legend_height + 0.6 * is_text
+    columns = max(1, min(len(labels), 66 // (longest + 7)))
+    legend_height = 0.21 * -(-len(labels) // columns) if len(labels) > 1 else 0
+    height, below = 2.9 + legend_height + 0.6 * is_text, 0.52 + legend_height + 0.6 * is_text
     with _styled():
         figure = Figure((5.2, height))
-        axes = figure.add_axes((0.165, below / height, 0.81, 1 - (below + 0.1) / height))
+        axes = figure.add_axes((0.18, below / height, 0.79, 1 - (below + 0.1) / height))
         bars = [series for series in chart["series"] if series["style"] == "bars"]
         for series in chart["series"]:
             side = (bars.index(series), len(bars)) if series in bars else (0, 1)
             _draw(axes, series, _COLOURS[labels.index(series["label"]) % len(_COLOURS)], side)
         _mark(axes, chart)
-        axes.set(xlabel=chart["x_label"], ylabel=textwrap.fill(chart["y_label"], 36))
+        axes.set(xlabel=chart["x_label"], ylabel=textwrap.fill(chart["y_label"], 32))
         if chart["log_y"]:
             axes.set_yscale("log")
+            _label_decades(axes.yaxis)
         elif axes.dataLim.y0 >= 0 and 1 not in chart["y_marks"].values():
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, 1.06 * axes.dataLim.y1 or None)
         axes.yaxis.set_major_formatter(FuncFormatter(_tick))
         if is_text:
             axes.tick_params("x", labelrotation=40, labelrotation_mode="xtick", labelsize=8)
@@ -211,6 +226,7 @@ def map_image(
         axes.autoscale()
         axes.set_aspect(1 / max(np.cos(np.radians(south.mean())), 0.2), adjustable="datalim")
         axes.set(xlabel="Longitude (degrees east)", ylabel="Latitude (degrees north)")
-        figure.colorbar(blocks, label=label, format=FuncFormatter(_tick))
+        axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
+        _label_decades(figure.colorbar(blocks, label=label).ax.yaxis)
         figure.set_dpi(200)
         return _as_image(figure)

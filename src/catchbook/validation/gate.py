@@ -1,12 +1,15 @@
 """Judges tables by Great Expectations suites. It is slow to import, so only this module does."""
 
 import os
+import sys
 from typing import Any
 
 import pandas as pd
 
 from catchbook.schemas.errors import ConfigError
 from catchbook.validation.expectations import Json
+
+_SPARK_CONNECT = "pyspark.sql.connect"
 
 
 def unmet(trials: list[tuple[str, Json, pd.DataFrame]]) -> list[tuple[bool, str]]:
@@ -15,7 +18,14 @@ def unmet(trials: list[tuple[str, Json, pd.DataFrame]]) -> list[tuple[bool, str]
     A trial is what to call a suite, the suite, and the table that it judges.
     """
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
+    # It looks for Spark Connect, whose import ends an interactive Python that lacks grpc.
+    hidden = [] if _SPARK_CONNECT in sys.modules else [_SPARK_CONNECT]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        import great_expectations as gx
+    finally:
+        for name in hidden:
+            del sys.modules[name]
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
     context = gx.get_context(mode="ephemeral")

@@ -1,8 +1,8 @@
 -- One row per event that had no donor, and per code of the rule that is found nowhere.
 select
     t.event_key,
-    shown(t.taken_kg) || ' kg in the group ' || r.group_code || ' is left as reported, for want of '
-    || r.method || ' donors. ' || t.reason as message
+    shown(t.taken_kg) || ' kg in the group ' || r.group_code || ' is left as reported, for want of donors for the '
+    || r.method || ' rule. ' || t.reason as message
 from takers t
 cross join rule r
 where t.place is null

@@ -1,0 +1,84 @@
+"""The gate stops a bad load, and says why."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import catchbook
+
+HEADER = "vessel,date,hours_per_shot,species,catch_kg\n"
+
+
+def trips(year, count, kg="10", hours="2"):
+    return "".join(f"V{n},{year}-01-01,{hours},P,{kg}\n" for n in range(count))
+
+
+def test_a_failing_load_publishes_nothing_until_it_is_accepted(project):
+    project.load("[gate]\nmax_rejected_share = 0.05", logbook=HEADER + trips(2000, 100))
+    published = (project.folder / "warehouse.duckdb").read_bytes()
+    project.write("inbox/logbook_2.csv", HEADER + trips(2001, 9) + trips(2002, 1, kg="x"))
+    # Any attempt to use the network would end the process with another status.
+    script = (
+        "import os, sys; from catchbook.cli.app import main\n"
+        "sys.addaudithook(lambda event, _: event in ('socket.connect', 'socket.getaddrinfo') and os._exit(99))\n"
+        "main()"
+    )
+    stopped = subprocess.run(
+        [sys.executable, "-c", script, "run", "--json"],
+        cwd=project.folder,
+        capture_output=True,
+        text=True,
+    )
+    reason = "rejected_share is 0.1, but max_rejected_share is 0.05"
+    assert (stopped.returncode, json.loads(stopped.stdout)["status"]) == (3, 3)
+    assert reason in stopped.stderr
+    assert reason in (project.folder / "report.html").read_text(encoding="utf-8")
+    assert (project.folder / "warehouse.duckdb").read_bytes() == published
+
+    assert "Accepted in spite of" in project.run(accept=True).warnings[0]
+    project.run(full=True)
+    assert project.column("select gate from loads order by run_id") == [
+        "passed",
+        "accepted",
+        "passed",
+    ]
+    assert reason in project.one("select gate_failures from loads where run_id = 2")
+
+
+def test_corrections_volume_and_revisions_are_each_judged(project):
+    limits = "max_corrected_share = 0.3\nmin_volume_ratio = 0.5\nmax_volume_ratio = 2\nmax_revision_share = 0.1"
+    project.load(f"[gate]\n{limits}", logbook=HEADER + trips(2000, 200))
+    for year in (2001, 2002, 2003):
+        project.write(f"inbox/logbook_{year}.csv", HEADER + trips(year, 10))
+        project.run()
+    for rows, reason in (
+        (trips(2004, 4, hours="") + trips(2004, 6).replace("V", "W"), "corrected_share is 0.4"),
+        (trips(2004, 4), "volume_ratio is 0.4, but min"),
+        (trips(2004, 30), "volume_ratio is 3, but max"),
+        (trips(2004, 8) + trips(2001, 2).replace("V", "W"), "revision_share is 0.2"),
+    ):
+        project.write("inbox/logbook_new.csv", HEADER + rows)
+        with pytest.raises(catchbook.GateError, match=reason) as stopped:
+            project.run()
+        assert str(stopped.value).count("gate:") == 1
+
+
+def test_a_suite_of_ones_own_judges_a_view(project):
+    def run_with(**expectation):
+        between = {
+            "type": "expect_column_values_to_be_between",
+            "kwargs": {"column": "catch_kg", "max_value": 15},
+        }
+        project.write(
+            "own.json",
+            json.dumps({"meta": {"view": "annual_catch"}, "expectations": [between | expectation]}),
+        )
+        return project.load('[gate]\nsuites = "own.json"', logbook=HEADER + trips(2000, 2))
+
+    assert run_with(severity="warning").warnings[0].startswith("own.json: catch_kg is 20")
+    with pytest.raises(catchbook.GateError, match="no such column"):
+        run_with(kwargs={"column": "kg", "max_value": 99})
+    with pytest.raises(catchbook.ConfigError, match=r"own\.json"):
+        run_with(type="expect_the_unexpected")

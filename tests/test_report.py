@@ -1,0 +1,86 @@
+"""The report, as a browser sees it."""
+
+import base64
+import json
+import os
+import re
+import shutil
+import subprocess
+from html import unescape
+from xml.etree import ElementTree
+
+import pytest
+
+HOSTILE = "<img src=x onerror=document.title='run'>$^$&"
+# A page that holds the report's own markup, and then says what the browser made of it.
+PROBE = """<script>addEventListener("load", () => { document.body.textContent = JSON.stringify({
+  images: [...document.images].map(image => image.naturalWidth),
+  overflow: document.documentElement.scrollWidth - innerWidth,
+  headings: [...document.querySelectorAll("h2")].map(heading => heading.textContent),
+  text: document.body.innerText,
+}) })</script>"""
+
+
+def in_browser(report, tmp_path):
+    browser = shutil.which("chromium")
+    if not browser and not os.environ.get("CI"):
+        pytest.skip("chromium is not installed")
+    page = tmp_path / "probe.html"
+    page.write_text(
+        re.sub('<meta http-equiv="Content-Sec.*', "", report.read_text(encoding="utf-8")) + PROBE,
+        encoding="utf-8",
+    )
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    )
+    flags += "--disable-component-update --disable-sync --window-size=800,600 --dump-dom"
+    as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [
+        browser,
+        *flags.split(),
+        *as_root,
+        f"--user-data-dir={tmp_path / 'profile'}",
+        page.as_uri(),
+    ]
+    dom = subprocess.run(
+        command, capture_output=True, encoding="utf-8", timeout=120, check=True
+    ).stdout
+    return json.loads(unescape(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1]))
+
+
+def test_the_demos_report_is_whole_small_and_self_contained(demo, tmp_path):
+    report = demo.folder / "report.html"
+    page = report.read_text(encoding="utf-8")
+    assert not re.search(r'(src|href)="(?!data:|#)|<script', page)
+    assert report.stat().st_size < 1_500_000
+    seen = in_browser(report, tmp_path)
+    assert len(seen["images"]) > 10
+    assert all(seen["images"])
+    assert seen["overflow"] <= 0
+    assert seen["headings"][:2] == ["What changed", "Rows to chase"]
+    file, line = demo.one("select file, line from rejects order by file, line limit 1")
+    assert seen["text"].index("Published") < seen["text"].rindex(f"{file}, line {line}")
+
+
+def test_users_text_stays_text(project, tmp_path):
+    rows = (
+        f"vessel,date,area,days,species,catch_kg\n{HOSTILE},2000-01-01,{HOSTILE},,{HOSTILE},1\n"
+        f"A,2000-01-01,1,2,P,{HOSTILE}\n"
+    )
+    project.load(f'[fishery]\nname = "{HOSTILE}"', logbook=rows)
+    assert not [warning for warning in project.run(report=True).warnings if "report" in warning]
+    page = (project.folder / "report.html").read_text(encoding="utf-8")
+    assert "<img src=x" not in page
+    for image in re.findall(r'base64,([^"]+)', page):
+        assert ElementTree.fromstring(base64.b64decode(image)).tag.endswith("svg")
+    seen = in_browser(project.folder / "report.html", tmp_path)
+    assert seen["text"].count(HOSTILE) >= 3
+    assert all(seen["images"])
+
+
+def test_a_plot_that_fails_holds_back_neither_data_nor_news(project, monkeypatch):
+    project.load(logbook="vessel,date,species,catch_kg\nA,2000-01-01,P,1\n")
+    assert not (project.folder / "report.html").exists()
+    monkeypatch.setattr("catchbook.report.figures.chart_image", lambda chart: 1 / 0)
+    assert "could not be drawn" in project.run(report=True).warnings[0]
+    assert "run 2 could not be drawn" in (project.folder / "report.html").read_text()
