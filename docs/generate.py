@@ -9,6 +9,7 @@ from catchbook.pipeline.project import all_checks
 from catchbook.schemas import config, reference, settings, units
 from catchbook.schemas.apportion import Apportion, Condition
 from catchbook.schemas.config_file import models_in
+from catchbook.schemas.engine import Engine
 from catchbook.schemas.fields import about
 from catchbook.schemas.gate import Gate
 from catchbook.schemas.kinds import KINDS
@@ -97,7 +98,7 @@ def configuration():
         keys(Condition),
     )
     yield from ("## `[checks]`", keys(settings.Checks))
-    yield from ("## `[gate]`", keys(Gate))
+    yield from ("## `[gate]`", keys(Gate), "## `[engine]`", keys(Engine))
     yield "## Kinds and their fields"
     for kind in KINDS.values():
         yield from fields(kind)

@@ -72,9 +72,9 @@ def withdraw(
     """Takes a file out of the warehouse, or with `undo` brings it back, and runs."""
     from catchbook.pipeline import nightly
 
-    edit = nightly.withdrawal(Path(project), str(file), source, undo)
+    asked = nightly.Withdrawal(str(file), source, undo)
     return _result(
-        nightly.run(Path(project), nightly.Choices(accept=accept, edit_catalog=edit), Progress())
+        nightly.run(Path(project), nightly.Choices(accept=accept, withdrawal=asked), Progress())
     )
 
 
@@ -127,14 +127,14 @@ def check(
     file: Location, project: Location = ".", *, source: str | None = None
 ) -> "dict[str, pd.DataFrame]":
     """What a run would do with a file: file, rejects, flags, displaced, corrections. Stores nothing."""
-    from catchbook.pipeline import nightly
+    from catchbook.pipeline import preview
     from catchbook.warehouse import reading
 
-    with nightly.preview(Path(project), Path(file), source, Progress()) as (db, entry):
+    with preview.preview(Path(project), Path(file), source, Progress()) as (db, entry):
         given = {"source": entry.source, "file": entry.file}
         return {
             part: reading.as_frame(db.sql(q, params=given))
-            for part, q in nightly.preview_queries().items()
+            for part, q in preview.preview_queries().items()
         }
 
 

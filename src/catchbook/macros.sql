@@ -59,3 +59,13 @@ case when n > 1 then sqrt(
 
 -- A number from 0 to 1 that looks random, and is always the same for the same text.
 create or replace temp macro lottery(text) as cast('0x' || left(md5(text), 8) as bigint) / 4294967296;
+
+-- The one of an event's five effort values that a field names.
+create or replace temp macro effort_of(field, days, shots, hours, net, hooks) as
+case field
+    when 'days' then days
+    when 'shots_per_day' then shots
+    when 'hours_per_shot' then hours
+    when 'net_length_m' then net
+    when 'hooks' then hooks
+end;

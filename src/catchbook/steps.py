@@ -3,7 +3,7 @@
 from functools import cache
 from importlib.resources import files
 from itertools import takewhile
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from duckdb import DuckDBPyConnection
 
@@ -11,9 +11,27 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 
+class Database(Protocol):
+    """What a step needs of the engine that runs it: a DuckDB connection, or Spark in its place."""
+
+    def execute(self, query: str, /) -> DuckDBPyConnection:
+        """Runs a statement."""
+
+    def register(self, name: str, rows: Any, /) -> object:
+        """Names an Arrow table."""
+
+    def unregister(self, name: str, /) -> object:
+        """Forgets that name."""
+
+
+def macros() -> str:
+    """The few functions that the SQL files share."""
+    return (files("catchbook") / "macros.sql").read_text(encoding="utf-8")
+
+
 def define_macros(db: DuckDBPyConnection) -> None:
-    """Defines the few functions that the SQL files share."""
-    db.execute((files("catchbook") / "macros.sql").read_text(encoding="utf-8"))
+    """Makes them known to a connection."""
+    db.execute(macros())
 
 
 class Steps:
@@ -35,22 +53,22 @@ class Steps:
         comment = takewhile(lambda line: line.startswith("--"), self.text(name).splitlines())
         return " ".join(line.removeprefix("--").strip() for line in comment)
 
-    def tables(self, db: DuckDBPyConnection, *names: str) -> None:
+    def tables(self, db: Database, *names: str) -> None:
         """Computes each step into a temporary table of its name."""
         for name in names:
             db.execute(f"create or replace temp table {name} as {self.text(name)}")
 
-    def views(self, db: DuckDBPyConnection, *names: str, name: str | None = None) -> None:
+    def views(self, db: Database, *names: str, name: str | None = None) -> None:
         """Defines each step as a temporary view, for results too large to be worth holding."""
         for step in names:
             db.execute(f"create or replace temp view {name or step} as {self.text(step)}")
 
-    def append(self, db: DuckDBPyConnection, table: str, name: str) -> None:
+    def append(self, db: Database, table: str, name: str) -> None:
         """Adds a step's rows to a table."""
         db.execute(f"insert into {table} select * from (\n{self.text(name)}\n) as added")
 
 
-def put_table(db: DuckDBPyConnection, name: str, rows: "pa.Table") -> None:
+def put_table(db: Database, name: str, rows: "pa.Table") -> None:
     """Makes rows from Python available to the steps as a temporary table."""
     db.register("incoming", rows)
     db.execute(f"create or replace temp table {name} as select * from incoming")

@@ -144,12 +144,12 @@ def check(
 ) -> None:
     """Show what a run would reject, flag and correct in a file."""
     from catchbook.cli.bars import bars
-    from catchbook.pipeline import nightly
+    from catchbook.pipeline import preview
     from catchbook.steps import fetch
 
-    with bars() as progress, nightly.preview(project, file, source, progress) as (db, entry):
+    with bars() as progress, preview.preview(project, file, source, progress) as (db, entry):
         given = {"source": entry.source, "file": entry.file}
-        parts = {part: fetch(db, query, given) for part, query in nightly.preview_queries().items()}
+        parts = {part: fetch(db, query, given) for part, query in preview.preview_queries().items()}
     (output.print_json if as_json else render.preview)(parts)
 
 
@@ -165,9 +165,7 @@ def withdraw(
     """Take out a file that was loaded by mistake, and run."""
     from catchbook.pipeline import nightly
 
-    choices = nightly.Choices(
-        accept=accept, edit_catalog=nightly.withdrawal(project, file, source, undo)
-    )
+    choices = nightly.Choices(accept=accept, withdrawal=nightly.Withdrawal(file, source, undo))
     raise typer.Exit(_run_and_show(lambda bars: nightly.run(project, choices, bars), as_json))
 
 

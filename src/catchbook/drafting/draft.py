@@ -12,8 +12,8 @@ from catchbook.ingest.inbox import label
 from catchbook.ingest.opening import open_table
 from catchbook.ingest.values import BLANKS, clean
 from catchbook.schemas.config import Source
-from catchbook.schemas.config_file import CONFIG_NAME
 from catchbook.schemas.errors import ConfigError, RefusedFile
+from catchbook.schemas.names import CONFIG_NAME
 
 _SAMPLE_ROWS = 2000
 _OPENING = """\

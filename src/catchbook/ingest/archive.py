@@ -5,8 +5,6 @@ import os
 from pathlib import Path
 from typing import BinaryIO
 
-import pyarrow as pa
-
 from catchbook.schemas.errors import CatchbookError
 
 _BLOCK_BYTES = 4 * 2**20
@@ -32,8 +30,9 @@ def flush_to_disk(path: Path) -> None:
 class Archive:
     """The `archive` folder of a project. Files are added whole, and never changed or removed."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, project: Path) -> None:
+        self.folder = project / "archive"
+        self.index = self.folder / "index.json"
 
     def path(self, sha256: str) -> Path:
         """Where content is kept."""
@@ -41,6 +40,8 @@ class Archive:
 
     def add(self, path: Path, scratch: Path) -> str:
         """Keeps a file. The hash is of the bytes kept, even if the file changes meanwhile."""
+        import pyarrow as pa  # A night with nothing new does without it.
+
         partial = scratch / "archiving"
         with path.open("rb") as plain, pa.CompressedOutputStream(str(partial), "zstd") as packed:
             sha256 = _copy(plain, packed)
@@ -51,6 +52,8 @@ class Archive:
 
     def extract(self, sha256: str, target: Path, name: str) -> None:
         """Writes content out, and proves it is what went in. `name` is for the message."""
+        import pyarrow as pa
+
         remedy = f"Restore it from a backup, or put {name} back and run with --full."
         if not self.path(sha256).exists():
             raise CatchbookError(f"{self.path(sha256)}, the copy of {name}, is missing. {remedy}")

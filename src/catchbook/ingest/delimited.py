@@ -14,7 +14,7 @@ import pyarrow.csv as arrow_csv
 from numpy.typing import NDArray
 
 from catchbook.ingest import limits
-from catchbook.ingest.encoding import Text
+from catchbook.ingest.encoding import Text, count_lines
 from catchbook.ingest.table import Chunk, Table, as_mask, find_header
 from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
@@ -69,7 +69,7 @@ class Delimited(Table):
                 pending, skip = pending[end + 1 :], skip - 1
             cut = 0 if skip else pending.rfind(b"\n") + 1
             if cut and (chunk := self._parse(pending[:cut], line)):
-                line, pending = line + pending.count(b"\n"), pending[cut:]
+                line, pending = line + count_lines(pending), pending[cut:]
                 yield chunk
             elif not cut and len(pending) > limits.MAX_ROW_BYTES:
                 raise RefusedFile(
@@ -96,7 +96,7 @@ class Delimited(Table):
         is_regular[[row.number - 1 for row in odd]] = False
         spans = np.ones(is_regular.size, dtype=np.int64)
         is_closed = bool(is_regular[-1]) and cells[0][-1].as_py() == _SENTINEL
-        if is_regular.size != block.count(b"\n"):
+        if is_regular.size != count_lines(block):
             spans[is_regular] += sum(_count(column, "\n") for column in cells)
             spans[~is_regular] += np.array([row.text.count("\n") for row in odd], dtype=np.int64)
         lines = first_line + np.cumsum(spans) - spans

@@ -3,7 +3,10 @@
 import glob
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
+
+from catchbook.schemas.names import CONFIG_NAME, REPORT_NAME, WAITING_NAME, WAREHOUSE_NAME
 
 
 def label(path: Path, project: Path) -> str:
@@ -18,8 +21,11 @@ def label(path: Path, project: Path) -> str:
     return os.fsencode(name.as_posix()).decode("utf-8", "backslashreplace")
 
 
-def find_files(patterns: list[str], project: Path) -> dict[str, Path]:
-    """The files that match, by label. A name's case is ignored, so that .CSV is not passed over."""
+def find_files(patterns: list[str], project: Path, tables: Iterable[str] = ()) -> dict[str, Path]:
+    """The files that match, by label. A name's case is ignored, so that .CSV is not passed over.
+
+    The project's own files, and its reference `tables`, never match.
+    """
     matches = []
     for text in patterns:
         pattern = Path(text.replace("\\", "/")).expanduser()
@@ -33,7 +39,19 @@ def find_files(patterns: list[str], project: Path) -> dict[str, Path]:
         matches += map(Path, glob.glob(any_case, root_dir=project, recursive=True))  # noqa: PTH207
     # Excel keeps a ~$ file beside each workbook that is open.
     files = [m for m in matches if (project / m).is_file() and not m.name.startswith("~$")]
-    return dict(sorted((label(match, project), project / match) for match in files))
+    own = {
+        CONFIG_NAME,
+        REPORT_NAME,
+        WAREHOUSE_NAME,
+        WAITING_NAME,
+        *(label(Path(t), project) for t in tables),
+    }
+    found = sorted((label(match, project), project / match) for match in files)
+    return {
+        name: path
+        for name, path in found
+        if name not in own and not re.fullmatch(r"archive/.*\.(zst|json)", name)
+    }
 
 
 def _either_case(match: re.Match[str]) -> str:

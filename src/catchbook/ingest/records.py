@@ -32,7 +32,7 @@ _REPEATS_COUNT_ONCE = ("logbook", "survey")
 class Batch:
     """Some of a file's rows.
 
-    `records` has every field, `line`, the whole row as `row_text`, and `<field>__text` for each
+    `records` has every field, `line`, the whole row in lower case as `row_text`, and `<field>__text` for each
     field that the schema checks. A row of a wide file gives one record a catch column.
     """
 
@@ -153,7 +153,9 @@ class Records:
     def _row_text(self, chunk: Chunk) -> pa.Array:
         if self._schema.name not in _REPEATS_COUNT_ONCE:
             return pa.nulls(len(chunk.lines), pa.string())
-        return pc.binary_join_element_wise(*chunk.cells, "\x1f", null_handling="replace")
+        return pc.ascii_lower(
+            pc.binary_join_element_wise(*chunk.cells, "\x1f", null_handling="replace")
+        )
 
     def _row_faults(self, chunk: Chunk, fields: dict[str, Converted]) -> list[pa.Table]:
         """Faults that belong to a whole row, or that depend on what the file supplies."""
@@ -166,7 +168,9 @@ class Records:
             faults.append(_remarks(chunk, "event", fields["event"].texts, blank, reason))
         # A totals row of a kind that needs few fields would otherwise pass for a record.
         if not any(0 in binding.columns for binding in self.mapping.bindings.values()):
-            label = as_mask(pc.match_substring_regex(chunk.cells[0], values.TOTAL))
+            texts = pc.unique(chunk.cells[0])
+            totals = texts.filter(pc.match_substring_regex(texts, values.TOTAL))
+            label = as_mask(pc.is_in(chunk.cells[0], totals))
             faults.append(
                 _remarks(chunk, None, chunk.cells[0], np.flatnonzero(label), values.TOTAL_REASON)
             )

@@ -13,9 +13,9 @@ from duckdb import DuckDBPyConnection, OperationalError
 from catchbook.assess.errors import EstimationError
 from catchbook.methods import method_module
 from catchbook.methods._base import ESTIMATE_VALUES, Context, Method, Result
-from catchbook.pipeline.derive import code_hash
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
+from catchbook.pipeline.quiet import code_hash
 from catchbook.schemas.config import fingerprint
 from catchbook.steps import fetch, put_table
 from catchbook.warehouse.reading import as_frame
@@ -56,6 +56,13 @@ def run_assessments(
         if settings.method == "catch_history":  # It changes the view catch_series.
             data = fingerprint(data, made_from.get(name))
         progress.advance(name)
+
+
+def files_read(db: DuckDBPyConnection) -> dict[str, str]:
+    """The hash of each file that an assessment read."""
+    noted = [json.loads(row["inputs"]) for row in fetch(db, "select inputs from store.assessments")]
+    inputs = [(json.loads(key), digest) for of_one in noted for key, digest in of_one.items()]
+    return {name: digest for (kind, name, _), digest in inputs if kind == "file"}
 
 
 def _is_current(row: dict[str, Any], context: Context, data: str | None) -> bool:

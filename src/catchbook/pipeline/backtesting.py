@@ -7,13 +7,14 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from catchbook.pipeline.derive import validate
+from catchbook.pipeline.derive import prepare_codes
 from catchbook.pipeline.inputs import put_loaded_files, put_settings, read_references
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
 from catchbook.reconstruction.backtest import backtest
 from catchbook.schemas.errors import ConfigError
 from catchbook.steps import define_macros
+from catchbook.validation.valid import build_valid
 from catchbook.warehouse.connection import published
 from catchbook.warehouse.storage import require_current_format
 
@@ -37,7 +38,8 @@ def backtested(
         define_macros(db)
         put_settings(db, project)
         put_loaded_files(db, project)
-        validate(db, project, references)
+        prepare_codes(db, project, references)
+        build_valid(db)
         seeds = [seed * 1000 + repeat for repeat in range(repeats)]
         backtest(db, project.config, references.links, share, seeds, progress.advance)
         yield db

@@ -13,7 +13,6 @@ from catchbook.schemas.errors import CatchbookError, ConfigError, nearest
 from catchbook.steps import fetch, put_table
 
 State = Literal["loaded", "refused", "withdrawn"]
-_INDEX_NAME = "index.json"
 _COLUMNS = pa.schema(
     (name, pa.string()) for name in ("source", "file", "sha256", "state", "problem")
 )
@@ -46,7 +45,7 @@ class Catalog:
     def __init__(self, db: DuckDBPyConnection, archive: Archive) -> None:
         """Starts from the warehouse or, if that is new, from the archive's index."""
         rows = fetch(db, "select * replace (coalesce(problem, '') as problem) from store.catalog")
-        index = archive.folder / _INDEX_NAME
+        index = archive.index
         try:
             if not fetch(db, "select 1 from store.runs limit 1") and index.exists():
                 rows = json.loads(index.read_text(encoding="utf-8"))
@@ -118,12 +117,10 @@ class Catalog:
             put_table(db, "actions", pa.Table.from_pylist([asdict(a) for a in self.actions]))
             db.execute(f"insert into store.file_history select {run_id}, * from actions")
 
-    def write_index(self, scratch: Path) -> Path:
-        """Writes the archive's new index into `scratch`, ready to be moved into place."""
-        path = scratch / _INDEX_NAME
+    def write_index(self, path: Path) -> None:
+        """Writes the archive's new index, ready to be moved into place."""
         path.write_text(json.dumps(self._rows(), indent=1), encoding="utf-8")
         flush_to_disk(path)
-        return path
 
     def _rows(self) -> list[dict[str, str]]:
         return [asdict(entry) for entry in sorted(self.entries)]

@@ -1,31 +1,32 @@
-"""From the store to the views: validation, then reconstruction, then what the warehouse keeps."""
+"""From the store to the views: validation, then reconstruction, then what the warehouse keeps.
 
-import hashlib
-from functools import cache
-from importlib.resources import files
+No rule looks from one fishing year into another, except the effort model and the neighbouring
+records of `wa_inshore`. So a night recomputes only the years that it touched, and a large store is
+worked through a few years at a time.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from catchbook.pipeline.inputs import References, put_loaded_files, put_settings
 from catchbook.pipeline.progress import Progress
-from catchbook.pipeline.project import CHECK_FOLDERS, Project
+from catchbook.pipeline.project import EVENT_CHECKS, WAREHOUSE_CHECKS, Project
+from catchbook.pipeline.quiet import code_hash
 from catchbook.reconstruction.correct import correct
 from catchbook.schemas.config import fingerprint
-from catchbook.schemas.errors import CatchbookError
-from catchbook.steps import define_macros, fetch, put_table
-from catchbook.validation.codes import classify_codes, unify_spellings
-from catchbook.validation.valid import build_valid
+from catchbook.schemas.errors import CatchbookError, ConfigError
+from catchbook.steps import Database, Steps, define_macros, fetch, put_table
+from catchbook.validation import codes, valid
 from catchbook.warehouse import core
 from catchbook.warehouse.storage import STORED, get_meta, set_meta
+from catchbook.warehouse.view_definitions import define_views
 
-
-@cache
-def code_hash() -> str:
-    """Any change to the package may change a result, so it makes the next run derive afresh."""
-    root = Path(str(files("catchbook")))
-    sources = sorted(path for path in root.rglob("*") if path.suffix in (".py", ".sql"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+# About how many logbook events are in memory at once.
+_BATCH_EVENTS = 700_000
+_LOGBOOK_TABLES = ("logbook_events", "logbook_catch")
 
 
 def derive(
@@ -33,77 +34,218 @@ def derive(
     project: Project,
     references: References,
     run_id: int,
+    scratch: Path,
     progress: Progress,
+    full: bool = False,
 ) -> None:
-    """Rebuilds `core`, unless nothing that it depends on has changed."""
+    """Brings `core` up to date."""
     define_macros(db)
     put_settings(db, project)
     put_loaded_files(db, project)
-    rules = fingerprint(
-        code_hash(), project.config.model_dump_json(exclude={"assess", "gate"}), references.hashes
-    )
+    settings = project.config.model_dump_json(exclude={"assess", "gate", "engine"})
+    rules = fingerprint(code_hash(), settings, references.hashes, project.config.engine.name)
     basis = fingerprint(rules, fetch(db, "from loaded_files order by file_id"))
-    if basis == get_meta(db, "derived_from") and not _a_future_date_may_have_come(db):
-        return
-    progress.stage("Building events")
-    validate(db, project, references)
-    _prove_counts(db)
-    progress.stage("Correcting")
-    correct(db, project.config, references.links)
-    _raise_flags(db, project.config.checks.skip, progress)
-    progress.stage("Writing")
-    core.keep_results(db)
-    core.record_changes(db, run_id)
+    is_stale = full or not get_meta(db, "derived_from") or _a_future_date_may_have_come(db)
+    if basis != get_meta(db, "derived_from") or is_stale:
+        prepare_codes(db, project, references)
+        # All that reaches into every year.
+        shared = fingerprint(rules, *(fetch(db, query) for query in _SHARED))
+        is_whole = (
+            is_stale
+            or shared != get_meta(db, "shared_basis")
+            or not _years_stand_alone(project)
+            or _was_renamed(db)
+        )
+        _derive_years(db, project, references, is_whole, scratch, progress)
+        core.record_changes(db, run_id)
+        set_meta(db, "derived_from", basis)
+        set_meta(db, "shared_basis", shared)
     # The steps' own tables would hide the views of the same name.
     for kind, listing in (("view", "duckdb_views()"), ("table", "duckdb_tables()")):
-        for row in fetch(
+        names = fetch(
             db, f"select {kind}_name as name from {listing} where temporary and not internal"
-        ):
-            db.execute(f"drop {kind} temp.{row['name']}")
-    set_meta(db, "derived_from", basis)
+        )
+        db.execute(";".join(f"drop {kind} temp.{row['name']}" for row in names))
 
 
-def validate(db: DuckDBPyConnection, project: Project, references: References) -> None:
-    """From the store to the valid layer. Needs `settings` and `loaded_files`."""
+_SHARED = (
+    "select field, spelling, code from codes where code <> spelling order by all",
+    "select file_id from loaded_files where kind in ('observer', 'survey') order by all",
+    "from area_regions semi join store.observer using (area) order by all",
+)
+
+
+def prepare_codes(db: DuckDBPyConnection, project: Project, references: References) -> None:
+    """Makes the reference tables and the `spelt_` views. Needs `settings` and `loaded_files`."""
     for name, rows in references.tables.items():
         put_table(db, name, rows)
-    unify_spellings(db, STORED)
-    classify_codes(db, project.config.rules)
-    build_valid(db)
+    codes.count_spellings(db, STORED)
+    codes.define_spelt_views(db, STORED)
+    codes.classify_codes(db, project.config.rules)
+    valid.STEPS.tables(db, "area_regions")
 
 
-def _a_future_date_may_have_come(db: DuckDBPyConnection) -> bool:
+def _years_stand_alone(project: Project) -> bool:
+    rules = project.config.rules
+    return rules.imputation != "model" and not rules.neighbour_records
+
+
+def _was_renamed(db: DuckDBPyConnection) -> bool:
     return bool(
         fetch(
             db,
-            "select 1 from core.flags f, core.settings earlier, settings s "
-            "where f.rule = 'future_date' and earlier.today <> s.today limit 1",
+            "from loaded_files n join core.loaded_files o using (file_id) where n.file <> o.file",
         )
     )
+
+
+def _a_future_date_may_have_come(db: DuckDBPyConnection) -> bool:
+    query = (
+        "from core.flags f, core.settings earlier, settings s where "
+        "f.rule = 'future_date' and earlier.today <> s.today"
+    )
+    return bool(fetch(db, f"{query} limit 1"))
+
+
+def _derive_years(
+    db: DuckDBPyConnection,
+    project: Project,
+    references: References,
+    is_whole: bool,
+    scratch: Path,
+    progress: Progress,
+) -> None:
+    ((events,),) = db.execute("select count(*) from store.logbook_events").fetchall()
+    if is_whole:
+        core.clear(db)
+    batches: list[list[int] | None] = [None]
+    most = _BATCH_EVENTS if project.config.engine.name == "duckdb" else events + 1
+    if not is_whole or (events > most and _years_stand_alone(project)):
+        core.STEPS.tables(db, "event_years")
+        years = (
+            "select distinct fishing_year from event_years"
+            if is_whole
+            else core.STEPS.text("touched_years")
+        )
+        db.execute(f"create or replace temp table derived_years as {years}")
+        batches = list(_batches(db, most))
+    if not is_whole:
+        core.forget_years(db)
+    progress.stage("Checking and correcting", 3 * len(batches))
+    for number, batch in enumerate(batches):
+        if batch is not None:
+            _narrow_to(db, batch)
+        with _run_steps(db, project, references, scratch, progress):
+            core.keep(db, is_first=is_whole and not number)
+        progress.advance("flags")
+    if batches == [None]:
+        db.execute(
+            "create or replace temp table derived_years as select distinct fishing_year from core.effort"
+        )
+    progress.stage("Adding up")
+    core.total_years(db)
+    _prove_counts(db)
+    db.execute(
+        "insert into core.flags by name select n.rule, f.source, n.file_id, n.line, n.message "
+        "from store.notes n join loaded_files f using (file_id) where not list_contains(?::varchar[], n.rule)",
+        [project.config.checks.skip],
+    )
+    for query in _checks([WAREHOUSE_CHECKS], project.config.checks.skip):
+        db.execute(f"insert into core.flags select *, null from ({query})")
+    if is_whole:
+        define_views(db)
+
+
+def _batches(db: DuckDBPyConnection, most: int) -> Iterator[list[int]]:
+    """The years to derive, in sets of about the same size. There is always one, if only of no years."""
+    query = (
+        "select fishing_year, count(*) from event_years semi join "
+        "derived_years using (fishing_year) group by 1 order by 1"
+    )
+    sizes = db.execute(query).fetchall()
+    total = sum(size for _, size in sizes)
+    target, batch, filled = total / max(1, -(-total // most)), list[int](), 0
+    for year, size in sizes:
+        if filled >= target:
+            yield batch
+            batch, filled = [], 0
+        batch, filled = [*batch, year], filled + size
+    yield batch
+
+
+def _narrow_to(db: DuckDBPyConnection, years: list[int]) -> None:
+    """Lets the steps see only these years' logbook events, with every version of each."""
+    db.execute(
+        "create or replace temp table batch_keys as "
+        "select event_key from event_years where list_contains(?::integer[], fishing_year)",
+        [years],
+    )
+    for name in _LOGBOOK_TABLES:
+        db.execute(
+            f"create or replace temp view batch_{name} as from store.{name} semi join batch_keys using (event_key)"
+        )
+    codes.define_spelt_views(db, {name: STORED[name] for name in _LOGBOOK_TABLES}, "batch_")
+
+
+@contextmanager
+def _run_steps(
+    db: DuckDBPyConnection,
+    project: Project,
+    references: References,
+    scratch: Path,
+    progress: Progress,
+) -> Iterator[None]:
+    """Within this, `db` has the result of each step that `core` keeps."""
+
+    def run(engine: Database) -> None:
+        valid.build_valid(engine)
+        progress.advance("events")
+        correct(engine, project.config, references.links)
+        progress.advance("corrections")
+        _raise_flags(engine, project.config.checks.skip)
+
+    settings = project.config.engine
+    if settings.name == "duckdb":
+        run(db)
+        yield
+        return
+    try:
+        from catchbook.spark.engine import exchange_folder, on_spark
+    except ModuleNotFoundError as error:
+        raise ConfigError(
+            f"catchbook.toml: engine.name: Spark needs {error.name}. Install catchbook[spark]."
+        ) from error
+    with exchange_folder(settings, project.folder, scratch) as folder:
+        with on_spark(
+            db, settings, folder, [*core.BY_EVENT.values(), *core.WHOLE.values()]
+        ) as spark:
+            run(spark)
+        yield
+
+
+def _checks(folders: list[Steps], skip: list[str]) -> list[str]:
+    return [
+        f"select '{name}' as rule, * from (\n{folder.text(name)}\n) as found"
+        for folder in folders
+        for name in folder.names()
+        if name not in skip
+    ]
+
+
+def _raise_flags(db: Database, skip: list[str]) -> None:
+    valid.STEPS.tables(db, "raised_flags")
+    for query in _checks(EVENT_CHECKS, skip):
+        db.execute(f"insert into raised_flags {query}")
+    valid.STEPS.views(db, "keyed_flags")
 
 
 def _prove_counts(db: DuckDBPyConnection) -> None:
     for row in fetch(
         db,
-        "select f.file from file_counts c join loaded_files f using (file_id) "
+        "select f.file from core.file_counts c join loaded_files f using (file_id) "
         "where c.rows_read <> rows_loaded + rows_duplicate + rows_superseded + rows_rejected",
     ):
         raise CatchbookError(
             f"The rows of {row['file']} do not add up, so nothing was published. Run with --full; "
             "if that does not help, this is a fault in catchbook."
         )
-
-
-def _raise_flags(db: DuckDBPyConnection, skip: list[str], progress: Progress) -> None:
-    checks = [(f, name) for f in CHECK_FOLDERS for name in f.names() if name not in skip]
-    progress.stage("Checking", len(checks))
-    db.execute(
-        "create or replace temp table raised_flags as "
-        "select n.rule, f.source, n.file_id, n.line, cast(null as varchar) as event_id, n.message "
-        "from store.notes n join loaded_files f using (file_id) "
-        "where not list_contains(?::varchar[], n.rule)",
-        [skip],
-    )
-    for folder, name in checks:
-        db.execute(f"insert into raised_flags select '{name}', * from (\n{folder.text(name)}\n)")
-        progress.advance(name)

@@ -11,9 +11,9 @@ from duckdb import DuckDBPyConnection
 from catchbook.ingest import reference
 from catchbook.ingest.archive import sha256_of
 from catchbook.pipeline.project import Project
-from catchbook.schemas.config_file import CONFIG_NAME
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.kinds import EFFORT
+from catchbook.schemas.names import CONFIG_NAME
 from catchbook.schemas.reference import AREAS, CONVERSIONS, LINKS, OVERRIDES, SPECIES
 from catchbook.steps import put_table
 from catchbook.warehouse.loading import is_row_per_event
@@ -119,7 +119,7 @@ def put_loaded_files(db: DuckDBPyConnection, project: Project) -> None:
             group by source, sha256
         )
         select c.file_id, n.*, row_number() over (order by n.source, n.file) as path_rank,
-            c.rows_read, c.records_per_row, list_contains(?::varchar[], n.source) as is_row_per_event,
+            c.kind, c.rows_read, c.records_per_row, list_contains(?::varchar[], n.source) as is_row_per_event,
             {supplied}
         from store.contents c
         join names n on n.source = c.source and n.sha256 = c.sha256

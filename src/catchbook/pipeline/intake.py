@@ -9,34 +9,28 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.archive import sha256_of
-from catchbook.ingest.inbox import find_files, label
+from catchbook.ingest.inbox import find_files
 from catchbook.ingest.records import Records
 from catchbook.ingest.table import header_key
 from catchbook.ingest.values import Unsettled
 from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
-from catchbook.schemas.config_file import CONFIG_NAME
 from catchbook.schemas.errors import ConfigError, RefusedFile
 from catchbook.schemas.kinds import KINDS
+from catchbook.schemas.names import CONFIG_NAME
 from catchbook.steps import fetch, put_table
-from catchbook.warehouse.connection import REPORT_NAME, WAREHOUSE_NAME
 from catchbook.warehouse.loading import Loader
-from catchbook.warehouse.publish import WAITING_NAME
 from catchbook.warehouse.storage import forget_files
 
 
 def arrivals(project: Project, scratch: Path, progress: Progress, full: bool) -> list[Entry]:
     """Archives every file that a source's patterns match. Each is offered as a loaded entry."""
     config = project.config
-    own = {CONFIG_NAME, REPORT_NAME, WAREHOUSE_NAME, WAITING_NAME}
-    own |= {label(Path(table), project.folder) for table in config.reference_files}
     found = [
         (name, file, path)
         for name, source in config.sources.items()
-        for file, path in find_files(source.files, project.folder).items()
-        if file not in own
-        and not (file.startswith("archive/") and file.endswith((".zst", ".json")))
+        for file, path in find_files(source.files, project.folder, config.reference_files).items()
     ]
     progress.stage("Archiving", len(found))
     offered = []
@@ -93,7 +87,8 @@ class Intake:
             if not full and readings.get(row["source"]) == row["reading"]
         }
         for name in sources:
-            self._take_source(name, [entry for entry in offered if entry.source == name], current)
+            with Loader(self._db, name, sources[name]) as loader:
+                self._take_source(name, [e for e in offered if e.source == name], current, loader)
         for table, rows in (("contents", self._contents), ("notes", self._notes)):
             if rows:
                 put_table(self._db, "read_rows", pa.Table.from_pylist(rows))
@@ -117,9 +112,9 @@ class Intake:
         ]
 
     def _take_source(
-        self, name: str, offered: list[Entry], current: dict[tuple[str, str], int]
+        self, name: str, offered: list[Entry], current: dict[tuple[str, str], int], loader: Loader
     ) -> None:
-        catalog, loader = self._catalog, Loader(self._db, name, self._project.config.sources[name])
+        catalog = self._catalog
         candidates, loaded = self._candidates(name, offered), catalog.of(name, "loaded")
         refused_before = {e for e in catalog.entries if (e.source, e.state) == (name, "refused")}
         catalog.entries -= refused_before
@@ -150,7 +145,6 @@ class Intake:
             if entry.file in loaded and (name, entry.sha256) not in current:
                 current[name, entry.sha256] = self._read_again(entry, loader)
             self._progress.advance(entry.file)
-        loader.flush()
 
     def _read_again(self, entry: Entry, loader: Loader) -> int:
         """A slip in the configuration must not take years of loaded data out of the warehouse."""
@@ -185,6 +179,7 @@ class Intake:
             {
                 "file_id": file_id,
                 "source": entry.source,
+                "kind": source.kind,
                 "sha256": entry.sha256,
                 "reading": self._project.reading(entry.source),
                 "rows_read": rows_read,

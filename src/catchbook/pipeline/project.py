@@ -1,27 +1,32 @@
 """A project: its folder and its checked configuration."""
 
+import hashlib
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from catchbook import reconstruction, validation
 from catchbook.ingest.archive import Archive
 from catchbook.ingest.presets import preset_of
 from catchbook.ingest.records import READER_VERSION
 from catchbook.methods import method_module, method_names
 from catchbook.methods._base import Method
 from catchbook.schemas.config import Config, fingerprint
-from catchbook.schemas.config_file import config_error, parse_config, read_config, validated
+from catchbook.schemas.config_file import config_error, decode_config, parse_config, validated
 from catchbook.schemas.errors import suggest
+from catchbook.schemas.names import CONFIG_NAME, require_project
 from catchbook.steps import Steps
 from catchbook.validation.valid import READING_CHECKS
 
-CHECK_FOLDERS = [Steps(package.__name__, "checks") for package in (validation, reconstruction)]
+# The first see some years' logbook events and all other records. The last see the whole warehouse.
+EVENT_CHECKS = [Steps(f"catchbook.{stage}", "checks") for stage in ("validation", "reconstruction")]
+WAREHOUSE_CHECKS = Steps("catchbook.warehouse", "checks")
 
 
 def all_checks() -> dict[str, str]:
     """The name and description of every check."""
-    described = {name: f.description(name) for f in CHECK_FOLDERS for name in f.names()}
+    described = {
+        name: f.description(name) for f in (*EVENT_CHECKS, WAREHOUSE_CHECKS) for name in f.names()
+    }
     return dict(sorted((described | READING_CHECKS).items()))
 
 
@@ -31,13 +36,16 @@ class Project:
 
     folder: Path
     config: Config
+    config_sha256: str
     # In an order that puts each after those it needs.
     assessments: dict[str, Method]
 
     @classmethod
     def open(cls, folder: Path) -> "Project":
         """Reads the configuration, and checks the names in it that only later stages know."""
-        text = read_config(folder)
+        require_project(folder)
+        content = (folder / CONFIG_NAME).read_bytes()
+        text = decode_config(content)
         config = parse_config(text)
         for name, source in config.sources.items():
             preset_of(source, name)
@@ -45,12 +53,12 @@ class Project:
             if name not in all_checks():
                 problem = f'There is no check "{name}". {suggest(name, all_checks())}'
                 raise config_error(["checks", "skip"], problem, text)
-        return cls(folder, config, _assessments(config, text))
+        return cls(folder, config, hashlib.sha256(content).hexdigest(), _assessments(config, text))
 
     @property
     def archive(self) -> Archive:
         """Where its input files are kept."""
-        return Archive(self.folder / "archive")
+        return Archive(self.folder)
 
     def reading(self, source_name: str) -> str:
         """A hash of all that decides how the source's files are read."""

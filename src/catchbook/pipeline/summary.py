@@ -95,13 +95,47 @@ def summarise(
         + _file_warnings(project, catalog, waiting, offered)
     )
     warnings += displacements(before, file_counts(db)) + _row_warnings(db, summary)
+    return summary | {"warnings": warnings + _assessment_warnings(assessments)}
+
+
+def quiet_summary(
+    db: DuckDBPyConnection, project: Project, catalog: Catalog, summary: dict[str, Any]
+) -> dict[str, Any] | None:
+    """What a run with nothing new would report next, unless it would have something to try again."""
+    gate = project.config.gate
+    if (
+        summary["status"]
+        or (gate and gate.suites)
+        or any(e.state == "refused" for e in catalog.entries)
+    ):
+        return None
+    following = summary | {
+        "files": [],
+        "rows": dict.fromkeys(FATES, 0),
+        "revised_years": [],
+        "gate": {"verdict": "passed" if gate else "none", "failures": []},
+    }
+    stored = {row["assessment"]: row for row in fetch(db, "from warehouse.main.assessments")}
+    warnings = (
+        _guessed_units(project)
+        + _file_warnings(project, catalog, [], [])
+        + _row_warnings(db, following)
+    )
+    return following | {
+        "warnings": warnings
+        + _assessment_warnings([stored[n] for n in project.assessments if n in stored])
+    }
+
+
+def _assessment_warnings(assessments: list[dict[str, Any]]) -> list[str]:
+    warnings = []
     for row in assessments:
         warnings += [f"{row['assessment']}: {line}" for line in row["warnings"].splitlines()]
         if row["reason"]:
             warnings.append(
                 f"The assessment {row['assessment']} failed ({row['reason']}): {row['verdict']}"
             )
-    return summary | {"warnings": warnings}
+    return warnings
 
 
 def refused_now(catalog: Catalog, offered: list[Entry]) -> list[Entry]:

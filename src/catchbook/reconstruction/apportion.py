@@ -3,11 +3,10 @@
 from typing import Any
 
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.apportion import DONORS, Apportion
 from catchbook.schemas.errors import ConfigError
-from catchbook.steps import Steps, put_table
+from catchbook.steps import Database, Steps, put_table
 from catchbook.validation.codes import Speller, matches
 
 STEPS = Steps(__package__, "apportion_sql")
@@ -40,7 +39,7 @@ FIRST_STEP = 10
 
 
 def apportion(
-    db: DuckDBPyConnection, rule: Apportion, number: int, links: dict[str, list[dict[str, Any]]]
+    db: Database, rule: Apportion, number: int, links: dict[str, list[dict[str, Any]]]
 ) -> None:
     """Adds a rule's moves to `catch_changes`. `links` has the rows of each file of links."""
     describe_rule(db, rule, number, links)
@@ -52,7 +51,7 @@ def apportion(
     STEPS.append(db, "catch_changes", "moves")
 
 
-def start_logs(db: DuckDBPyConnection) -> None:
+def start_logs(db: Database) -> None:
     """Makes the empty tables to which each rule adds."""
     logs = {
         "apportion_doubts": {"event_key": pa.int64(), "message": _TEXT},
@@ -81,13 +80,13 @@ def start_logs(db: DuckDBPyConnection) -> None:
         put_table(db, name, pa.schema(columns).empty_table())
 
 
-def find_takers(db: DuckDBPyConnection) -> None:
+def find_takers(db: Database) -> None:
     """Makes `pools`, the rule's view of each event, with the reason if it is to be split."""
     STEPS.views(db, "rule_events", "group_catch")
     STEPS.tables(db, "pools")
 
 
-def work_out_moves(db: DuckDBPyConnection, rule: Apportion) -> None:
+def work_out_moves(db: Database, rule: Apportion) -> None:
     """From `pools` to `takers` and `cell_shares`, from which the step `moves` follows."""
     giver = {"unnamed": "fleet"}.get(rule.method, rule.method)
     if giver in ("observer", "survey"):
@@ -99,7 +98,7 @@ def work_out_moves(db: DuckDBPyConnection, rule: Apportion) -> None:
 
 
 def describe_rule(
-    db: DuckDBPyConnection, rule: Apportion, number: int, links: dict[str, list[dict[str, Any]]]
+    db: Database, rule: Apportion, number: int, links: dict[str, list[dict[str, Any]]]
 ) -> None:
     """Puts a rule into small tables, with its codes spelt as the warehouse spells them."""
     spell = Speller(db)
@@ -163,7 +162,7 @@ def describe_rule(
     put_links(db, links[rule.links] if rule.links else [], spell)
 
 
-def put_links(db: DuckDBPyConnection, rows: list[dict[str, Any]], spell: Speller) -> None:
+def put_links(db: Database, rows: list[dict[str, Any]], spell: Speller) -> None:
     """Makes `rule_links`."""
     columns = {
         "line": pa.int64(),

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from catchbook.schemas import units
 from catchbook.schemas.apportion import Apportion
+from catchbook.schemas.engine import Engine
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.fields import about
 from catchbook.schemas.gate import Gate
@@ -193,6 +194,7 @@ class Config(Section):
     rules: Rules = Rules()
     checks: Checks = Checks()
     gate: Gate | None = None
+    engine: Engine = Engine()
     apportion: list[Apportion] = Field(default_factory=list)
     # Each method checks its own keys.
     assess: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -216,6 +218,16 @@ class Config(Section):
                         f'There is no {kind} source "{name}". {suggest(name, of_kind)}'
                     )
         return rules
+
+    @field_validator("engine")
+    @classmethod
+    def _rules_run_there(cls, engine: Engine, info: ValidationInfo) -> Engine:
+        if engine.name == "spark" and info.data.get("rules", Rules()).imputation == "model":
+            raise ValueError(
+                'imputation = "model" cannot run on Spark, because it is fitted in one process. '
+                'Use "hierarchy", or the duckdb engine.'
+            )
+        return engine
 
     @property
     def reference_files(self) -> list[str]:

@@ -3,7 +3,6 @@
 import codecs
 import re
 import tomllib
-from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -11,20 +10,9 @@ from pydantic_core import ErrorDetails
 
 from catchbook.schemas.config import Config
 from catchbook.schemas.errors import ConfigError, suggest
+from catchbook.schemas.names import CONFIG_NAME
 
-CONFIG_NAME = "catchbook.toml"
 Model = TypeVar("Model", bound=BaseModel)
-
-
-def read_config(project: Path) -> str:
-    """The text of the project's configuration."""
-    path = project / CONFIG_NAME
-    if not path.is_file():
-        raise ConfigError(
-            f"There is no {CONFIG_NAME} in {project.resolve()}. Name the project's folder with "
-            "--project, draft one with `catchbook init FILE`, or try `catchbook demo`."
-        )
-    return _decode(path.read_bytes())
 
 
 def parse_config(text: str) -> Config:
@@ -50,8 +38,8 @@ def config_error(keys: list[str], problem: str, text: str) -> ConfigError:
     return ConfigError(f"{CONFIG_NAME}{_line_of(keys, text)}: {'.'.join(keys)}: {problem}")
 
 
-def _decode(data: bytes) -> str:
-    """Notepad and PowerShell save with a byte-order mark, in UTF-8 or UTF-16."""
+def decode_config(data: bytes) -> str:
+    """The file's text. Notepad and PowerShell save with a byte-order mark, in UTF-8 or UTF-16."""
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return data.decode("utf-16" if is_wide else "utf-8-sig")

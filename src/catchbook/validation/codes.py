@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.fields import about
 from catchbook.schemas.settings import Rules
-from catchbook.steps import Steps, fetch, put_table
+from catchbook.steps import Database, Steps, fetch, put_table
 
 _STEPS = Steps(__package__)
 _GEAR_SPELLINGS = {"gn": "gillnet", "gillnet": "gillnet", "ll": "longline", "longline": "longline"}
@@ -23,8 +23,8 @@ def _vocabularies(schema: pandera.DataFrameSchema) -> dict[str, str]:
     }
 
 
-def unify_spellings(db: DuckDBPyConnection, stored: dict[str, pandera.DataFrameSchema]) -> None:
-    """For each table `store.NAME`, defines the view `spelt_NAME`, in which codes are unified."""
+def count_spellings(db: DuckDBPyConnection, stored: dict[str, pandera.DataFrameSchema]) -> None:
+    """Makes `codes`, from every spelling in the tables of schema `store`."""
     counts = [
         f"select '{vocabulary}' as field, {name} as spelling, count(*) as records "
         f"from store.{table} where {name} is not null group by {name}"
@@ -33,6 +33,12 @@ def unify_spellings(db: DuckDBPyConnection, stored: dict[str, pandera.DataFrameS
     ]
     db.execute(f"create or replace temp table spellings as {' union all '.join(counts)}")
     _STEPS.tables(db, "codes")
+
+
+def define_spelt_views(
+    db: DuckDBPyConnection, stored: dict[str, pandera.DataFrameSchema], prefix: str = "store."
+) -> None:
+    """For each table NAME, defines the view `spelt_NAME`, in which codes are unified."""
     respelt = {row["field"] for row in fetch(db, "select field from codes where code <> spelling")}
     for table, schema in stored.items():
         changing = {n: v for n, v in _vocabularies(schema).items() if v in respelt}
@@ -44,7 +50,7 @@ def unify_spellings(db: DuckDBPyConnection, stored: dict[str, pandera.DataFrameS
         )
         db.execute(
             f"create or replace temp view spelt_{table} as "
-            f"select t.* {f'replace ({columns})' if changing else ''} from store.{table} t {joins}"
+            f"select t.* {f'replace ({columns})' if changing else ''} from {prefix}{table} t {joins}"
         )
 
 
@@ -61,7 +67,7 @@ def matches(patterns: list[str], *names: str | None) -> bool:
 class Speller:
     """Spells a code from the configuration as the warehouse does."""
 
-    def __init__(self, db: DuckDBPyConnection) -> None:
+    def __init__(self, db: Database) -> None:
         query = "select field, spelling, code from codes union all select * from aliases"
         self._known = {
             (f, spelling.upper()): code for f, spelling, code in db.execute(query).fetchall()
@@ -135,6 +141,7 @@ def classify_codes(db: DuckDBPyConnection, rules: Rules) -> None:
     put(
         "species",
         species,
+        species_bit=pa.array([1 << (1 + n % 62) for n in range(len(species))], pa.int64()),
         is_bait=[matches(rules.bait_species, code, *listed.get(code, [])) for code in species],
         is_shark=[
             matches(rules.shark_species, code, *listed.get(code, []))

@@ -1,8 +1,6 @@
 """Builds the valid layer: events and records, each counted once, with nothing yet corrected."""
 
-from duckdb import DuckDBPyConnection
-
-from catchbook.steps import Steps
+from catchbook.steps import Database, Steps
 
 STEPS = Steps(__package__)
 # Flags that are raised while a file is read, and so have no SQL file.
@@ -15,7 +13,7 @@ READING_CHECKS = {
 }
 
 
-def build_valid(db: DuckDBPyConnection) -> None:
+def build_valid(db: Database) -> None:
     """Needs the `spelt_` views, `loaded_files`, `settings` and the reference tables."""
     STEPS.tables(db, "superseded", "events")
     STEPS.views(db, "catch_rows")
@@ -23,6 +21,7 @@ def build_valid(db: DuckDBPyConnection) -> None:
     STEPS.tables(
         db, "observations", "survey_tows", "tag_releases", "tag_recaptures", "landings", "specimens"
     )
-    STEPS.tables(db, "file_counts")
+    STEPS.views(db, "duplicate_rows")
+    STEPS.tables(db, "event_measures")
     STEPS.views(db, "records", "species_records", "measures")
-    STEPS.tables(db, "outliers")
+    STEPS.tables(db, "outlier_limits", "outliers")

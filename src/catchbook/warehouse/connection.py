@@ -9,9 +9,7 @@ from pathlib import Path
 import duckdb
 
 from catchbook.schemas.errors import CatchbookError, ConfigError
-
-WAREHOUSE_NAME = "warehouse.duckdb"
-REPORT_NAME = "report.html"
+from catchbook.schemas.names import WAREHOUSE_NAME
 
 
 def quoted(text: object) -> str:
@@ -41,7 +39,9 @@ def _damaged(path: Path, error: Exception) -> CatchbookError:
 
 
 @contextmanager
-def writable(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+def writable(
+    path: Path, settings: dict[str, str] | None = None
+) -> Iterator[duckdb.DuckDBPyConnection]:
     """A private working copy, in the storage version that DuckDB 1.x clients can read."""
     options = "" if path.exists() else "(storage_version 'v1.0.0')"
     with _connect(path.parent) as db:
@@ -50,6 +50,8 @@ def writable(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
         except duckdb.IOException as error:
             raise _damaged(path, error) from error
         db.execute("use warehouse; set checkpoint_threshold = '1TB'")
+        for name, value in (settings or {}).items():
+            db.execute(f"set {name} = {quoted(value)}")
         yield db
         db.execute("checkpoint warehouse")
 

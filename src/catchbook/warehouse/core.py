@@ -1,65 +1,78 @@
-"""Keeps the results of the stages in schema `core`, and defines the views over them."""
+"""Keeps the results of the stages in schema `core`, a set of fishing years at a time."""
 
 from duckdb import DuckDBPyConnection
 
-from catchbook.schemas.fields import about
-from catchbook.schemas.views import VIEWS
 from catchbook.steps import Steps
-from catchbook.warehouse.connection import quoted
 
 STEPS = Steps(__package__)
-_VIEW_SQL = Steps(__package__, "views")
-# Each table of `core`, and the step that it keeps.
-_KEPT = {
+# The tables whose rows belong to events, and the step that each keeps.
+BY_EVENT = {
     "effort": "corrected_effort",
     "catch": "corrected_catch",
     "corrections": "logged_changes",
-    "flags": "raised_flags",
-    "loaded_files": "loaded_files",
-    "file_counts": "file_counts",
-    "codes": "codes",
-    "observations": "weighed_observations",
-    **{name: name for name in ("catch_errors", "share_donors", "species_groups")},
-    **{name: name for name in ("tag_releases", "tag_recaptures", "survey_tows")},
-    **{name: name for name in ("landings", "specimens", "species_table", "area_table")},
-    **{name: name for name in ("withheld_values", "neighbours", "observed_effort", "settings")},
+    "flags": "keyed_flags",
+    **{name: name for name in ("catch_errors", "superseded", "duplicate_rows")},
+    # These let `explain` list donors.
+    **{name: name for name in ("withheld_values", "neighbours", "share_donors")},
 }
+# The tables that are made whole each time.
+WHOLE = {
+    "observations": "weighed_observations",
+    **{
+        name: name
+        for name in ("tag_releases", "tag_recaptures", "survey_tows", "landings", "specimens")
+    },
+    "observed_effort": "observed_effort",
+}
+_INPUTS = ("loaded_files", "codes", "settings", "species_table", "area_table", "species_groups")
+_ANNUAL = ("annual_effort", "annual_catch", "annual_catch_errors")
 
 
-def keep_results(db: DuckDBPyConnection) -> None:
-    """Replaces `core` and the views."""
+def clear(db: DuckDBPyConnection) -> None:
+    """Forgets every result."""
     db.execute("drop schema core cascade; create schema core")
-    for name, step in _KEPT.items():
-        db.execute(f"create table core.{name} as select * from {step}")
-    for name in ("annual_effort", "annual_catch", "annual_catch_errors"):
-        db.execute(f"create table core.{name} as {STEPS.text(name)}")
-    db.execute("begin")
-    for name in VIEWS:
-        db.execute(_view_definition(name))
-    db.execute("commit")
 
 
-def _view_definition(name: str) -> str:
-    """A view without an SQL file is its table in `core`, with the file's name for its number."""
-    schema, view = VIEWS[name], f'warehouse.main."{name}"'
-    if name in _VIEW_SQL.names():
-        rows = _VIEW_SQL.text(name)
-    elif "file" in schema.columns:
-        rows = (
-            f"select t.*, f.file from core.{name} t left join core.loaded_files f using (file_id)"
+def forget_years(db: DuckDBPyConnection) -> None:
+    """Forgets the logbook events of `derived_years`."""
+    db.execute(
+        "create or replace temp table stale as select event_key from "
+        "core.effort semi join derived_years using (fishing_year)"
+    )
+    for name in BY_EVENT:
+        db.execute(f"delete from core.{name} where event_key in (select event_key from stale)")
+    for name in _ANNUAL:
+        db.execute(
+            f"delete from core.{name} where fishing_year in (select fishing_year from derived_years)"
         )
-    else:
-        rows = f"select * from core.{name}"
-    columns = [f'cast("{n}" as {about(c, "sql_type")}) as "{n}"' for n, c in schema.columns.items()]
-    statements = [
-        f"create or replace view {view} as select {', '.join(columns)} from (\n{rows}\n) as v",
-        f"comment on view {view} is {quoted(schema.description)}",
-        *(
-            f'comment on column {view}."{column_name}" is {quoted(column.description)}'
-            for column_name, column in schema.columns.items()
-        ),
-    ]
-    return ";\n".join(statements)
+
+
+def keep(db: DuckDBPyConnection, is_first: bool) -> None:
+    """Adds what the steps made of some years' logbook events, and of all other records."""
+    for name, step in WHOLE.items():
+        db.execute(f"create or replace table core.{name} as select * from {step}")
+    if is_first:
+        for name, step in BY_EVENT.items():
+            db.execute(f"create table core.{name} as select * from {step}")
+        return
+    db.execute("delete from core.flags where event_key is null")
+    for name, step in BY_EVENT.items():
+        # These also have rows for observers and surveys, which are the same each time.
+        is_mixed = name in ("superseded", "duplicate_rows", "share_donors")
+        db.execute(
+            f"insert into core.{name} select * from {step}"
+            + f" except all from core.{name}" * is_mixed
+        )
+
+
+def total_years(db: DuckDBPyConnection) -> None:
+    """Keeps the inputs, adds up `derived_years`, and counts each file's rows."""
+    for name in _INPUTS:
+        db.execute(f"create or replace table core.{name} as select * from {name}")
+    for name in _ANNUAL:
+        db.execute(f"create table if not exists core.{name} as from ({STEPS.text(name)}) limit 0")
+        STEPS.append(db, f"core.{name}", name)
+    db.execute(f"create or replace table core.file_counts as {STEPS.text('file_counts')}")
 
 
 def record_changes(db: DuckDBPyConnection, run_id: int) -> None:

@@ -11,11 +11,9 @@ from filelock import FileLock, Timeout
 
 from catchbook.ingest.archive import flush_to_disk
 from catchbook.schemas.errors import CatchbookError
-from catchbook.warehouse.connection import WAREHOUSE_NAME
+from catchbook.schemas.names import WAITING_NAME, WAREHOUSE_NAME
 
 WORK_FOLDER = ".catchbook"
-# A finished warehouse that Windows would not let take the published one's place.
-WAITING_NAME = "warehouse.next.duckdb"
 _RETRY_SECONDS = (0.2, 0.5, 1, 2, 4)
 
 

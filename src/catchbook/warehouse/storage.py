@@ -36,7 +36,7 @@ _KEYS = {
 }
 _PER_FILE = {
     "contents": (
-        "source varchar, sha256 varchar, reading varchar, rows_read bigint, "
+        "source varchar, kind varchar, sha256 varchar, reading varchar, rows_read bigint, "
         "records_per_row integer, fields varchar, unread varchar"
     ),
     "rejects": "line bigint, field varchar, value varchar, reason varchar",

@@ -1,9 +1,5 @@
 -- One row per observer record of landed catch and gear that it can speak for: its own, or any if
 -- either is not known. A record without a region takes that of the logbooks in its area.
-with area_regions as (
-    select area, min(region) as region from scoped_events group by area having min(region) = max(region)
-)
-
 select
     o.event_id, o.source, g.pool, o.area, coalesce(o.region, a.region) as region, o.fishing_year,
     o.month, o.latitude, o.species, o.catch_kg

@@ -18,6 +18,9 @@ where k.share is null
     and k.species not in (select species from species_table)
     and k.species not in (select linked_to from rule_links)
 union all
-select null, 'The ' || r.method || ' rule for ' || r.group_code || ' covers no event. Check its regions, gears and years.'
-from rule r
-where exists (select 1 from rule_events) and not exists (select 1 from rule_events where is_covered)
+select null, 'The ' || r.method || ' rule for ' || r.group_code || ' names the ' || f.field || ' "' || f.code || '", which no record has.'
+from rule_filters f
+cross join rule r
+anti join codes k on k.field = f.field and k.code = f.code
+anti join area_table a on f.field = 'region' and a.region = f.code
+where f.field in ('region', 'gear')

@@ -1,4 +1,4 @@
--- An apportioning rule names a species that is found nowhere, or covers no event.
+-- An apportioning rule names a species, region or gear that is found nowhere.
 select
     cast(null as varchar) as source, cast(null as integer) as file_id, cast(null as bigint) as line,
     cast(null as varchar) as event_id, message

@@ -15,13 +15,7 @@ with paired as (
 decided as (
     select
         d.*,
-        case d.field
-            when 'days' then e.days
-            when 'shots_per_day' then e.shots_per_day
-            when 'hours_per_shot' then e.hours_per_shot
-            when 'net_length_m' then e.net_length_m
-            when 'hooks' then e.hooks
-        end as old_value
+        effort_of(d.field, e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks) as old_value
     from decisions d
     join scoped_events e on e.event_key = d.event_key
     where d.field not in ('catch_kg', 'in_fishery')

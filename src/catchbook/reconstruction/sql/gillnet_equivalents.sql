@@ -1,6 +1,6 @@
 -- One row per longline event in the fishery: the gillnet effort that would have taken its sharks,
 -- before any uplift. The catch rate is of uncorrected gillnet events whose shark catch is known.
-with sharks as (
+with changed as (
     select
         c.event_key,
         coalesce(exact_sum(case when k.is_shark then c.kg end), 0) as kg,
@@ -8,9 +8,16 @@ with sharks as (
         bool_or(c.last_rule = 'override' and c.kg is distinct from c.reported_kg) as is_corrected
     from current_catch c
     join species_classes k on k.species = c.species
-    cross join settings s
-    where s.gillnet_equivalent
+    semi join changed_catch x on x.event_key = c.event_key
     group by c.event_key
+),
+
+sharks as (
+    select c.event_key, c.shark_kg as kg, c.has_unknown_sharks as is_unknown, false as is_corrected
+    from event_catch c
+    anti join changed x on x.event_key = c.event_key
+    union all
+    select * from changed
 ),
 
 fished as materialized (

@@ -22,6 +22,13 @@ with changes as (
 mended as (
     select
         e.event_key, e.source, e.fishing_year, e.region, e.is_gillnet, e.is_longline, e.exclusion,
+        e.event_id, e.event, e.vessel, e.date, e.start_time, e.end_date, e.year, e.month, e.area,
+        e.latitude, e.longitude, e.depth_m, e.gear, e.file_id, e.line,
+        e.days as reported_days, e.shots_per_day as reported_shots_per_day,
+        e.hours_per_shot as reported_hours_per_shot, e.net_length_m as reported_net_length_m,
+        e.hooks as reported_hooks,
+        effort_term(e.days, e.uses_days) * effort_term(e.shots_per_day, e.uses_shots)
+        * effort_term(e.hours_per_shot, true) as reported_hours_fished,
         e.gear_kind, e.uses_days, e.uses_shots, coalesce(c.is_corrected, false) as is_corrected,
         sqrt(coalesce(c.hours_cv2, 0)) as hours_cv, sqrt(coalesce(c.km_hours_cv2, 0)) as km_hours_cv,
         case when c.new_days then c.days else e.days end as days,

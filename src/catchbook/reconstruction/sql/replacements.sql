@@ -11,19 +11,49 @@ with needs as materialized (
     )
 ),
 
-vessel_year as (
-    select pool, field, vessel, fishing_year, sum(exact(value)) as total,
+own_values as (
+    select
+        e.event_key, x.*,
+        effort_of(x.field, e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks) as value
+    from scoped_events e
+    join (select distinct pool, field, vessel, fishing_year from needs) x
+        on x.pool = e.pool and x.vessel = e.vessel and x.fishing_year = e.fishing_year
+    where e.exclusion is null
+),
+
+vessel_year as materialized (
+    select
+        v.pool, v.field, v.vessel, v.fishing_year, sum(exact(value)) as total,
         sum(exact(value * value)) as squares, count(*) as n
-    from donor_values
-    semi join needs using (pool, field, vessel, fishing_year)
-    group by pool, field, vessel, fishing_year
+    from own_values v
+    anti join withheld_values w on w.event_key = v.event_key and w.field = v.field
+    where value > 0
+    group by v.pool, v.field, v.vessel, v.fishing_year
+),
+
+-- Only where a vessel has too few values for a mean and its scatter.
+fleet_values as (
+    select
+        e.event_key, e.pool, x.field, e.region, e.fishing_year, e.year, e.month,
+        effort_of(x.field, e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks) as value
+    from scoped_events e
+    join (
+        select distinct x.pool, x.field, x.region, x.fishing_year
+        from needs x
+        anti join vessel_year m on m.pool = x.pool and m.field = x.field and m.vessel = x.vessel
+            and m.fishing_year = x.fishing_year and m.n > 1
+    ) x on x.pool = e.pool and x.fishing_year = e.fishing_year and x.region is not distinct from e.region
+    where e.exclusion is null
 ),
 
 fleet_month as materialized (
-    select pool, field, region, fishing_year, year, month, sum(exact(value)) as total,
+    select
+        v.pool, v.field, v.region, v.fishing_year, v.year, v.month, sum(exact(value)) as total,
         sum(exact(value * value)) as squares, count(*) as n
-    from donor_values
-    group by pool, field, region, fishing_year, year, month
+    from fleet_values v
+    anti join withheld_values w on w.event_key = v.event_key and w.field = v.field
+    where value > 0
+    group by v.pool, v.field, v.region, v.fishing_year, v.year, v.month
 ),
 
 fleet_year as (
@@ -46,7 +76,11 @@ offers as (
     select x.event_key, x.field, 2, 'vessel_neighbours', sum(exact(v.value)), sum(exact(v.value * v.value)), count(*)
     from needs x
     join neighbours b on b.event_key = x.event_key
-    join effort_values v on v.event_key = b.donor_key and v.field = x.field
+    join (
+        select event_key, 'shots_per_day' as field, shots_per_day as value from scoped_events
+        union all
+        select event_key, 'hours_per_shot', hours_per_shot from scoped_events
+    ) v on v.event_key = b.donor_key and v.field = x.field
     where x.takes_any_year
     group by x.event_key, x.field
     union all

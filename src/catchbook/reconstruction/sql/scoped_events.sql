@@ -60,6 +60,7 @@ judged as (
 
 select
     event_key, source, vessel, date, start_time, year, month, fishing_year, is_monthly, area, region,
+    event_id, event, end_date, latitude, longitude, depth_m, file_id, line,
     known_latitude, known_longitude, gear, gear_kind,
     days, shots_per_day, hours_per_shot, net_length_m, hooks,
     uses_days, uses_shots, uses_hours, is_gillnet and has_net_length_m as uses_net, uses_hooks,

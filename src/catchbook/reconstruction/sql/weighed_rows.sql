@@ -1,13 +1,21 @@
 -- One row per species row of an event and species that has a form, or a count without a weight.
 -- A factor for the species outranks one for its group, which outranks one for any species.
-with species_rows as not materialized (
+with unweighed as materialized (
+    select event_key from reported_catch where form is not null or (catch_kg is null and catch_count is not null)
+    union
+    select event_key from repeated_catch where form is not null or (catch_kg is null and catch_count is not null)
+),
+
+species_rows as materialized (
     select c.event_key, c.species, c.form, c.catch_kg, c.catch_count
     from reported_catch c
+    semi join unweighed u on u.event_key = c.event_key
     anti join repeated_catch r on r.event_key = c.event_key and r.species = c.species
     union all
-    select event_key, species, form, catch_kg, catch_count
-    from repeated_catch
-    where species is not null and not is_duplicate
+    select r.event_key, r.species, r.form, r.catch_kg, r.catch_count
+    from repeated_catch r
+    semi join unweighed u on u.event_key = r.event_key
+    where r.species is not null and not r.is_duplicate
 ),
 
 affected as materialized (

@@ -14,3 +14,4 @@ join loaded_files f on f.file_id = u.file_id
 left join lines l on l.file_id = u.file_id and l.line = u.line
 left join events e on e.event_key = l.event_key and l.is_logbook
 anti join superseded s on s.event_key = l.event_key and s.file_id = l.file_id
+where f.kind <> 'logbook' or e.event_id is not null

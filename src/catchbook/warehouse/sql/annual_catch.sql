@@ -11,6 +11,6 @@ select
     count(*) filter (where e.exclusion is null and c.unraised_kg is null) as unknown_catches,
     exact_sum(case when e.exclusion is not null then c.unraised_kg end) as outside_kg
 from core.catch c
-join core.effort e on e.event_key = c.event_key
+join (from core.effort semi join derived_years using (fishing_year)) e on e.event_key = c.event_key
 group by e.source, e.fishing_year, e.region, c.species
 order by e.source, e.fishing_year, e.region, c.species

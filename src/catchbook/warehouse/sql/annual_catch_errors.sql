@@ -6,7 +6,7 @@ with errors as materialized (
         e.source, e.fishing_year, e.region, x.species, x.step, x.is_habit, e.vessel, x.donor_cell,
         x.own_sd * e.uplift_factor as own_sd, x.shared_sd * e.uplift_factor as shared_sd
     from core.catch_errors x
-    join core.effort e on e.event_key = x.event_key
+    join (from core.effort semi join derived_years using (fishing_year)) e on e.event_key = x.event_key
 ),
 
 parts as (

@@ -7,11 +7,12 @@ select
     count(exclusion) as outside_events,
     exact_sum(case when exclusion is null then hours_fished end) as hours_fished,
     exact_sum(case when exclusion is null then km_gillnet_hours end) as km_gillnet_hours,
-    exact_sum(case when exclusion is null then gillnet_equivalent_km_hours end) as gillnet_equivalent_km_hours,
+    exact_sum(case when exclusion is null then coalesce(km_gillnet_hours, longline_km_hours) end) as gillnet_equivalent_km_hours,
     exact_sum(case when exclusion is null then reported_hours_fished end) as reported_hours_fished,
     exact_sum(case when exclusion is null then reported_km_gillnet_hours end) as reported_km_gillnet_hours,
     sqrt(exact_sum(case when exclusion is null then pow(hours_fished * hours_cv, 2) end)) as hours_fished_se,
     sqrt(exact_sum(case when exclusion is null then pow(km_gillnet_hours * km_hours_cv, 2) end)) as km_gillnet_hours_se
 from core.effort
+semi join derived_years using (fishing_year)
 group by source, fishing_year, region, gear
 order by source, fishing_year, region, gear

@@ -15,10 +15,10 @@ from core.effort
 where uplift_factor <> 1 and km_gillnet_hours > 0
 union all
 select
-    event_id, 'gillnet_equivalent_km_hours', null, gillnet_equivalent_km_hours / uplift_factor,
-    gillnet_equivalent_km_hours, 'uplift', null, null, null, 999
+    event_id, 'gillnet_equivalent_km_hours', null, longline_km_hours / uplift_factor,
+    longline_km_hours, 'uplift', null, null, null, 999
 from core.effort
-where uplift_factor <> 1 and gillnet_equivalent_km_hours > 0 and km_gillnet_hours is null
+where uplift_factor <> 1 and longline_km_hours > 0
 union all
 select
     e.event_id, 'catch_kg', c.species, c.unraised_kg, c.unraised_kg * e.uplift_factor,

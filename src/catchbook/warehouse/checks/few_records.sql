@@ -1,7 +1,9 @@
 -- A fishing year has under `few_records_share` of the events of the years on both sides, in a
 -- source or one of its regions, or has none. A file may be missing.
 with by_region as (
-    select source, region, fishing_year, count(*) as n from events group by source, region, fishing_year
+    select source, region, fishing_year, sum(events + outside_events) as n
+    from core.annual_effort
+    group by source, region, fishing_year
 ),
 
 counts as (

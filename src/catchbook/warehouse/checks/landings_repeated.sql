@@ -6,7 +6,7 @@ with ranked as (
         min(f.path_rank) over (
             partition by l.source, l.year, l.month, l.fishery, l.area, l.region, l.species, l.form
         ) as first_rank
-    from landings l
+    from core.landings l
     join loaded_files f on f.file_id = l.file_id
     where l.catch_kg is not null
 )

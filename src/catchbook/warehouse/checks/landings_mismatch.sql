@@ -1,17 +1,13 @@
--- The logbooks' reported total of a species in a fishing year differs from a landings source's by
+-- The fishery's reported total of a species in a fishing year differs from a landings source's by
 -- more than `landings_tolerance`.
 with landed as (
     select source, fishing_year, species, exact_sum(catch_kg) as kg
-    from landings
+    from core.landings
     group by source, fishing_year, species
 ),
 
 logged as (
-    select e.fishing_year, c.species, exact_sum(c.catch_kg) as kg
-    from reported_catch c
-    semi join landed l on l.species = c.species
-    join events e on e.event_key = c.event_key
-    group by e.fishing_year, c.species
+    select fishing_year, species, exact_sum(reported_kg) as kg from core.annual_catch group by fishing_year, species
 )
 
 select

@@ -1,0 +1,170 @@
+"""Nightly runs against DuckDB's own load and a pandas peer, on simulated returns.
+
+python benchmarks/speed.py [--rows 5000000] [--repeats 3] [--large] [--spark]
+
+Each figure is of a whole process, and is the least of the repeats. It needs Linux or macOS.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import catchbook
+from catchbook.simulate.files import write_csv, write_large_extract
+from catchbook.simulate.fleet import simulate_fleet
+from catchbook.simulate.returns import spoil
+
+FLOOR = """
+import sys, duckdb
+with duckdb.connect(sys.argv[2]) as db:
+    db.execute('''
+        create table returns as from read_csv(?, header = true, ignore_errors = true, auto_detect = false, columns = {
+            FINYEAR: 'varchar', YEAR: 'integer', MONTH: 'integer', VESSEL: 'varchar', METHOD: 'varchar',
+            BLOCKX: 'varchar', BDAYS: 'double', HOURS: 'double', HOOKS: 'double', SHOTS: 'double',
+            NETLEN: 'double', SPECIES: 'varchar', SNAME: 'varchar', LIVEWT: 'double'
+        })''', [sys.argv[1]])
+"""
+CONFIG = """
+fishery.year_start_month = 7
+sources.returns = { kind = "logbook", files = "inbox/*.csv", preset = "wa_caess" }
+rules.profile = "wa_gillnet"
+"""
+EVERYTHING = """
+gate = { max_rejected_share = 0.02, max_corrected_share = 0.25 }
+[[apportion]]
+method = "fleet"
+group = "22999"
+species = ["17001", "17003", "17008", "18003", "18007"]
+[[apportion]]
+method = "unnamed"
+group = "22999"
+species = ["18007"]
+"""
+TOTALS = """
+select fishing_year, sum(hours_fished) as hours_fished, sum(km_gillnet_hours) as km_gillnet_hours,
+    sum(gillnet_equivalent_km_hours) as gillnet_equivalent_km_hours,
+    (select sum(catch_kg) from annual_catch c where c.fishing_year = e.fishing_year) as catch_kg
+from annual_effort e group by fishing_year order by fishing_year
+"""
+# A child's peak memory starts from its parent's, so a small process launches each one.
+LAUNCHER = """
+import os, subprocess, sys
+child = subprocess.Popen([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL)
+_, status, usage = os.wait4(child.pid, 0)
+print(usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+def measure(*arguments):
+    """The seconds and the peak gigabytes of a Python process."""
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", LAUNCHER, *arguments], capture_output=True, text=True
+    )
+    if done.returncode:
+        sys.exit(done.stderr)
+    return time.perf_counter() - start, int(done.stdout) / 1e9
+
+
+def night(project, *flags):
+    return measure("-m", "catchbook", "run", "--project", project, *flags)
+
+
+def fresh(folder, inbox=None, extra=""):
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    if inbox:
+        shutil.copytree(inbox, folder / "inbox", copy_function=os.link)
+        (folder / "catchbook.toml").write_text(CONFIG + extra)
+    return folder
+
+
+def split(extract, folder, files):
+    """Whole events stay together, so the totals must not change."""
+    header, *lines = extract.read_bytes().splitlines(keepends=True)
+    cuts = np.linspace(0, len(lines), files + 1).astype(int)
+    for i in range(1, files):
+        while lines[cuts[i]].split(b",")[:6] == lines[cuts[i] - 1].split(b",")[:6]:
+            cuts[i] += 1
+    for i in range(files):
+        (folder / f"{i:04}.csv").write_bytes(b"".join([header, *lines[cuts[i] : cuts[i + 1]]]))
+
+
+def one_more_month(rows):
+    """A month as large as the extract's others, which revises its last year."""
+    rng = np.random.default_rng(2)
+    fleet = simulate_fleet(rng, rows // 600 + 5, range(2004, 2005), first_vessel=10**6)
+    month = spoil(rng, fleet).rows.sort_by([("YEAR", "descending"), ("MONTH", "descending")])
+    return month[: rows // 360]
+
+
+def totals(project):
+    return catchbook.sql(TOTALS, project).set_index("fishing_year")
+
+
+def same(found, expected):
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-9, check_index_type=False)
+
+
+def cases(work, options):
+    """One repeat. It stops if any totals differ."""
+    out, extract = work / "out", work / "one" / "a.csv"
+    yield "floor", measure("-c", FLOOR, extract, fresh(out) / "floor.duckdb")
+    yield "first load", night(fresh(out, work / "one"), "--no-report")
+    expected = totals(out)
+    yield "nothing new", night(out, "--no-report")
+    write_csv(one_more_month(options.rows), out / "inbox" / "b.csv")
+    yield "one more month", night(out, "--no-report")
+    yield "peer", measure(Path(__file__).with_name("peer.py"), extract, fresh(out))
+    same(pd.read_parquet(out / "totals.parquet"), expected)
+    yield "with apportioning, gate and report", night(fresh(out, work / "one", EVERYTHING))
+    yield "in 2,000 files", night(fresh(out, work / "many"), "--no-report")
+    same(totals(out), expected)
+    if options.spark:
+        yield (
+            "on Spark, in local mode",
+            night(fresh(out, work / "one", 'engine.name = "spark"'), "--no-report"),
+        )
+        same(totals(out), expected)
+    if options.large:
+        limited = fresh(out, work / "large", 'engine.memory_limit = "4GB"')
+        yield "ten times the rows, limit 4 GB", night(limited, "--no-report")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=5_000_000)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--large", action="store_true", help="also load ten times the rows")
+    parser.add_argument("--spark", action="store_true", help="also load on Spark")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        work = Path(name)
+        write_large_extract(work / "one" / "a.csv", options.rows, seed=1)
+        split(work / "one" / "a.csv", fresh(work / "many"), 2000)
+        if options.large:
+            write_large_extract(work / "large" / "a.csv", 10 * options.rows, seed=1)
+        results = []
+        for _ in range(options.repeats):
+            for case, figures in cases(work, options):
+                print(f"{case}: {figures[0]:.1f} s", file=sys.stderr)
+                results.append((case, *figures))
+    table = pd.DataFrame(results, columns=["case", "seconds", "peak GB"])
+    table = table.groupby("case", sort=False).agg({"seconds": "min", "peak GB": "max"})
+    for case in ("floor", "first load"):
+        table[f"x {case}"] = table["seconds"] / table.loc[case, "seconds"]
+    print(f"{options.rows:,} simulated rows, {os.cpu_count()} cores. All totals agree.")
+    print(table.round(2).to_string())
+
+
+if __name__ == "__main__":
+    main()

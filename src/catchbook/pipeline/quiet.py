@@ -1,0 +1,111 @@
+"""A night with nothing new, recognised without reading the configuration or importing pandas.
+
+Each full run leaves a note of what it saw and what a run after it would report. While all that is
+unchanged, only the record of the run is added.
+"""
+
+import hashlib
+import json
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from catchbook.ingest.archive import Archive, flush_to_disk, sha256_of
+from catchbook.ingest.inbox import find_files
+from catchbook.warehouse.connection import quoted, writable
+
+NOTE = "quiet_night"
+
+
+@cache
+def code_hash() -> str:
+    """Any change to the package may change a result, so it makes the next run derive afresh."""
+    root = Path(str(files("catchbook")))
+    sources = sorted(path for path in root.rglob("*") if path.suffix in (".py", ".sql"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+def note_for(
+    db: DuckDBPyConnection,
+    patterns: dict[str, list[str]],
+    tables: list[str],
+    read: dict[str, str],
+    summary: dict[str, Any],
+) -> str:
+    """`tables` are the reference files. `read` has their hashes, and those of all other files used."""
+    is_dated = db.execute(
+        "select count(*) > 0 from core.flags where rule = 'future_date'"
+    ).fetchall()[0][0]
+    until = str(date.today()) if is_dated else None
+    return json.dumps(
+        {
+            "code": code_hash(),
+            "patterns": patterns,
+            "tables": tables,
+            "read": read,
+            "until": until,
+            "summary": summary,
+        }
+    )
+
+
+def record_quiet_night(copy: Path, folder: Path, started: datetime) -> dict[str, Any] | None:
+    """Adds the run to the working copy and gives its summary, or gives None if there is work to do."""
+    with ThreadPoolExecutor(1) as background, writable(copy) as db:
+        tables = db.execute(
+            "select count(*) from duckdb_tables() where schema_name = 'store' and table_name = 'meta'"
+        )
+        if not tables.fetchall()[0][0]:
+            return None
+        notes = db.execute(
+            f"select value from store.meta where key = '{NOTE}' and value <> ''"
+        ).fetchall()
+        if not notes or (note := json.loads(notes[0][0]))["code"] != code_hash():
+            return None
+        background.submit(flush_to_disk, copy)
+        known = db.execute("select source, file, sha256 from store.catalog").fetchall()
+        if not _is_unchanged(note, set(known), folder):
+            return None
+        db.execute(f"""
+            insert into store.runs
+            select run_id + 1, {quoted(started.replace(tzinfo=None))}, version, config_hash, config
+            from store.runs order by run_id desc limit 1;
+            insert into store.loads by name
+            select max(run_id) as run_id, 0 as files_read, 0 as files_refused, 0 as rows_read, 0 as rows_rejected,
+                0 as rows_new, 0 as events, 0 as revision_share, {quoted(note["summary"]["gate"]["verdict"])} as gate
+            from store.runs
+        """)
+        ((run_id,),) = db.execute("select max(run_id) from store.runs").fetchall()
+    return dict(note["summary"], run_id=run_id)
+
+
+def _is_unchanged(note: dict[str, Any], known: set[tuple[str, str, str]], folder: Path) -> bool:
+    names = {(source, file) for source, file, _ in known}
+    found = [
+        (source, file, path)
+        for source, patterns in note["patterns"].items()
+        for file, path in find_files(patterns, folder, note["tables"]).items()
+    ]
+    if note["until"] not in (None, str(date.today())) or any(
+        (source, file) not in names for source, file, _ in found
+    ):
+        return False
+    try:
+        hashes = {(source, file, sha256_of(path)) for source, file, path in found}
+        is_read_alike = all(
+            sha256_of(folder / name) == sha256 for name, sha256 in note["read"].items()
+        )
+    except OSError:
+        return False
+    archive = Archive(folder)
+    return (
+        is_read_alike
+        and hashes <= known
+        and archive.index.exists()
+        and all(archive.path(h).exists() for _, _, h in hashes)
+    )

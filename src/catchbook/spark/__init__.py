@@ -1,0 +1,1 @@
+"""Runs the rules on Spark, from the same SQL files."""

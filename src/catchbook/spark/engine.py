@@ -1,0 +1,175 @@
+"""Takes the statements that the steps send to DuckDB, and runs them on Spark.
+
+Tables go to Spark and come back as Parquet files, so no rows pass through its driver.
+"""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import reduce
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection
+from py4j.protocol import Py4JError
+from pyspark.errors import PySparkException
+from pyspark.sql import DataFrame, SparkSession
+from sqlglot import exp
+
+from catchbook.schemas.engine import Engine
+from catchbook.schemas.errors import CatchbookError, ConfigError
+from catchbook.spark.dialect import flat, parse, tables_in, to_spark
+from catchbook.spark.session import session
+from catchbook.steps import define_macros
+from catchbook.warehouse.connection import quoted
+
+_TYPES = {
+    **{name: name for name in ("BIGINT", "BOOLEAN", "DATE", "DOUBLE", "INTEGER")},
+    **dict.fromkeys(("VARCHAR", "TIME"), "STRING"),
+    '"NULL"': "INTEGER",
+}
+
+
+@contextmanager
+def on_spark(
+    db: DuckDBPyConnection, settings: Engine, folder: Path, results: list[str]
+) -> Iterator["Spark"]:
+    """A stand-in for `db`. Afterwards `db` has each step of `results` as a temporary view."""
+    try:
+        with session(settings) as spark, duckdb.connect() as shadow:
+            engine = Spark(db, shadow, spark, folder)
+            yield engine
+            for name in results:
+                engine.bring_back(name)
+    except (PySparkException, Py4JError) as error:
+        cause = str(error).split("\n\tat ")[0][:1000]
+        raise CatchbookError(f"Spark stopped, so nothing was published: {cause}") from error
+
+
+@contextmanager
+def exchange_folder(settings: Engine, project: Path, scratch: Path) -> Iterator[Path]:
+    """Where the Parquet files go, for as long as they are needed."""
+    parent = project / settings.shared_folder if settings.shared_folder else scratch
+    if not parent.is_dir():
+        raise ConfigError(f"catchbook.toml: engine.shared_folder: There is no {parent}. Make it.")
+    with tempfile.TemporaryDirectory(prefix="catchbook-", dir=parent) as folder:
+        Path(folder).chmod(parent.stat().st_mode)  # Workers may run as another user.
+        yield Path(folder).resolve()
+
+
+class Spark:
+    """`shadow` runs each statement on empty tables, which gives the types that DuckDB would."""
+
+    def __init__(
+        self, db: DuckDBPyConnection, shadow: DuckDBPyConnection, spark: SparkSession, folder: Path
+    ) -> None:
+        self._db, self._shadow, self._spark = db, shadow, spark
+        self._paths = (folder / str(number) for number in count())
+        self._parts: dict[str, list[Path]] = {}
+        self._unwritten: dict[str, list[DataFrame]] = defaultdict(list)
+        self._views: dict[str, set[str]] = {}
+        self._from_python: set[str] = set()
+        define_macros(shadow)
+
+    def register(self, name: str, rows: Any) -> None:
+        """Small tables from Python go to DuckDB, and from there to Spark when a step reads them."""
+        self._db.register(name, rows)
+        self._from_python.add(name)
+
+    def unregister(self, name: str) -> None:
+        """Forgets such a table."""
+        self._db.unregister(name)
+        self._from_python.remove(name)
+
+    def execute(self, query: str) -> DuckDBPyConnection:
+        """Runs a step. A plain query looks up codes, which DuckDB has."""
+        statement = parse(query)
+        if not isinstance(statement, exp.Create | exp.Insert):
+            return self._db.execute(query)
+        name, select = statement.this.name, statement.expression
+        inputs = tables_in(select)
+        if inputs & self._from_python:
+            self._parts.pop(name, None)
+            return self._db.execute(query)
+        for table in sorted(inputs):
+            self._provide(table)
+        if isinstance(statement, exp.Insert) and name not in self._parts:
+            self._provide(name)
+        self._shadow.execute(query)
+        if statement.args.get("kind") == "VIEW":
+            self._spark.sql(f"create or replace temp view `{name}` as {to_spark(select)}")
+            self._views[name] = inputs
+        else:
+            if isinstance(statement, exp.Create):
+                self._parts[name], self._unwritten[name] = [], []
+            self._unwritten[name].append(self._typed(self._spark.sql(to_spark(select)), name))
+        return self._db
+
+    def bring_back(self, name: str) -> None:
+        """Shows a step's Parquet files to DuckDB, under the step's name."""
+        self._provide(name)
+        parts = self._parts.get(name) or [self._write(self._typed(self._spark.table(name), name))]
+        files = [quoted(file) for part in parts for file in sorted(part.glob("*.parquet"))]
+        columns = ", ".join(
+            f'cast("{column}" as {kind}) as "{column}"'
+            for column, kind in _columns(self._shadow, name).items()
+        )
+        self._db.execute(f"drop table if exists temp.{name}")
+        self._db.execute(
+            f"create temp view {name} as select {columns} "
+            f"from read_parquet([{', '.join(files)}], hive_partitioning = false)"
+        )
+
+    def _provide(self, name: str) -> None:
+        """Makes a table ready to read. Rows added to it since it was last read are one job."""
+        if name in self._views:
+            for table in sorted(self._views[name]):
+                self._provide(table)
+            return
+        if name not in self._parts:
+            self._parts[name] = [self._export(name)]
+        elif frames := self._unwritten.pop(name, None):
+            self._parts[name].append(self._write(reduce(DataFrame.union, frames)))
+        else:
+            return
+        kinds = _columns(self._shadow, name)
+        reader = self._spark.read
+        if set(kinds.values()) <= set(_TYPES):  # Spark would run a job to find them out.
+            reader = reader.schema(", ".join(f"`{c}` {_TYPES[kind]}" for c, kind in kinds.items()))
+        parts = [f"file:{part.as_posix()}" for part in self._parts[name]]
+        reader.parquet(*parts).createOrReplaceTempView(f"`{flat(name)}`")
+
+    def _export(self, name: str) -> Path:
+        path, kinds = next(self._paths), _columns(self._db, name)
+        columns = ", ".join(
+            f'cast("{c}" as varchar) as "{c}"' if kind == "TIME" else f'"{c}"'
+            for c, kind in kinds.items()
+        )
+        path.mkdir()
+        self._db.execute(f"copy (select {columns} from {name}) to {quoted(path / 'rows.parquet')}")
+        declared = ", ".join(f'"{column}" {kind}' for column, kind in kinds.items())
+        if "." in name:
+            self._shadow.execute(f"create schema if not exists {name.split('.')[0]}")
+        self._shadow.execute(f"create or replace table {name} ({declared})")
+        return path
+
+    def _typed(self, frame: DataFrame, name: str) -> DataFrame:
+        kinds = _columns(self._shadow, name)
+        return frame.toDF(*kinds).selectExpr(
+            *(
+                f"cast(`{c}` as {_TYPES[kind]}) as `{c}`" if kind in _TYPES else f"`{c}`"
+                for c, kind in kinds.items()
+            )
+        )
+
+    def _write(self, frame: DataFrame) -> Path:
+        path = next(self._paths)
+        frame.write.parquet(f"file:{path.as_posix()}")
+        return path
+
+
+def _columns(db: DuckDBPyConnection, name: str) -> dict[str, str]:
+    return {column: kind for column, kind, *_ in db.execute(f"describe {name}").fetchall()}
