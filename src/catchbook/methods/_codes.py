@@ -5,6 +5,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from catchbook.assess.errors import EstimationError
+from catchbook.ingest.reference import links_in
+from catchbook.methods._base import Context
 from catchbook.schemas.errors import suggest
 
 
@@ -21,3 +23,18 @@ def chosen(rows: pd.DataFrame, **wanted: Iterable[str]) -> pd.DataFrame:
                     )
             rows = rows[present.isin([code.upper() for code in codes])]
     return rows
+
+
+def linked(rows: pd.DataFrame, context: Context, name: str) -> pd.DataFrame:
+    """The rows with each species replaced by the one that the file of links gives it."""
+    bands = {"min_latitude": "degrees", "max_latitude": "degrees"}
+    links = context.table(name, {"species": "text", "linked_to": "text"}, bands)
+    species = rows["species"].copy()
+    for link in links_in(links.astype(object).where(links.notna(), None).to_dict("records"), name):
+        applies = rows["species"].str.upper() == link["species"].upper()
+        if link["min_latitude"] is not None:
+            applies &= rows["latitude"] >= link["min_latitude"]
+        if link["max_latitude"] is not None:
+            applies &= rows["latitude"] < link["max_latitude"]
+        species[applies] = link["linked_to"]
+    return rows.assign(species=species)

@@ -13,9 +13,8 @@ from pydantic import Field
 
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.sampling import resampled_sums
-from catchbook.ingest.reference import links_in
 from catchbook.methods._base import Chart, Context, Result, Series
-from catchbook.methods._codes import chosen
+from catchbook.methods._codes import chosen, linked
 from catchbook.methods._samples import Sampled, by_region, spread, thin_sample
 from catchbook.schemas.apportion import DISCARDED
 from catchbook.schemas.settings import Codes
@@ -56,7 +55,7 @@ def run(settings: Settings, context: Context) -> Result:
         & rows["fishing_year"].between(settings.from_year, settings.to_year)
     ]
     if settings.links:
-        rows = _linked(rows, context, settings.links)
+        rows = linked(rows, context, settings.links)
     if settings.species:
         rows = chosen(rows, species=[*settings.species, *settings.spread_from])
     result, bars = Result(), []
@@ -106,17 +105,3 @@ def _shares(sums: np.ndarray, minor: np.ndarray, takers: np.ndarray) -> np.ndarr
         where=takers_kg > 0,
     )
     return np.asarray(sums * (1 + takers * extra) / sums.sum(axis=1, keepdims=True))
-
-
-def _linked(rows: pd.DataFrame, context: Context, name: str) -> pd.DataFrame:
-    bands = {"min_latitude": "degrees", "max_latitude": "degrees"}
-    links = context.table(name, {"species": "text", "linked_to": "text"}, bands)
-    species = rows["species"].copy()
-    for link in links_in(links.astype(object).where(links.notna(), None).to_dict("records"), name):
-        applies = rows["species"].str.upper() == link["species"].upper()
-        if link["min_latitude"] is not None:
-            applies &= rows["latitude"] >= link["min_latitude"]
-        if link["max_latitude"] is not None:
-            applies &= rows["latitude"] < link["max_latitude"]
-        species[applies] = link["linked_to"]
-    return rows.assign(species=species)
