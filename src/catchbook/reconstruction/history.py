@@ -180,7 +180,7 @@ def _split(rows: pd.DataFrame, step: Step, shares: pd.DataFrame | None) -> pd.Da
     )
     # What the shares leave over stays as it was, and what rounding adds is taken back.
     whole = rows["share_region"].map(sums).astype(float)
-    rest = rows[whole < 1 - 1e-9].assign(share=1 - whole, part=rows["species"])
+    rest = rows.assign(share=1 - whole, part=rows["species"])[whole < 1 - 1e-9]
     parts["share"] /= parts["share_region"].map(sums).astype(float).clip(lower=1)
     parts = pd.concat([parts, rest], ignore_index=True)
     parts = parts[parts["part"].isin(step.keep)] if step.keep else parts
