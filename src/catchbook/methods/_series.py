@@ -1,0 +1,173 @@
+"""The annual catch, effort and index of a stock model: from an assessment, a file or the views."""
+
+from typing import Annotated, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import BeforeValidator, Field, model_validator
+
+from catchbook.assess._arrays import Floats
+from catchbook.assess.errors import EstimationError
+from catchbook.methods._base import Context
+from catchbook.methods._codes import chosen
+from catchbook.schemas.settings import Code, Section
+
+_LABELS = ("scenario", "species", "region")
+
+_CATCH = """
+select fishing_year, region, species, low_kg / 1000 as low, high_kg / 1000 as high
+from catch_series
+order by all
+"""
+_EFFORT = """
+select fishing_year, exact_sum(hours_fished) as estimate, count(*) - count(hours_fished) as unknown
+from effort
+where fishing_year is not null
+group by fishing_year
+order by fishing_year
+"""
+
+
+class Origin(Section):
+    """Where an annual series comes from."""
+
+    assessment: str | None = Field(
+        None, description="The assessment that gives it. A bare name stands for this key."
+    )
+    file: str | None = Field(
+        None,
+        description="Or a table with `fishing_year`, a column named for the quantity, and "
+        "optionally `se`, `scenario`, `species` and `region`.",
+    )
+    quantity: str | None = Field(
+        None,
+        description="The quantity to read, if not `catch_t`, `effort_hours`, or for an index the "
+        "first present of `relative_cpue`, `biomass_kg` and `catch_rate_kg_per_hour`.",
+    )
+    region: Code | None = Field(None, description="Read only this region, or survey.")
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if (self.assessment is None) == (self.file is None):
+            raise ValueError("give either assessment or file")
+        return self
+
+
+Input = Annotated[Origin, BeforeValidator(lambda v: {"assessment": v} if isinstance(v, str) else v)]
+
+
+def assessments_in(*origins: Origin | None) -> list[str]:
+    """What `needs` should give."""
+    return sorted({origin.assessment for origin in origins if origin and origin.assessment})
+
+
+def read_catch(
+    origin: Origin | None, species: list[str], context: Context
+) -> dict[str | None, pd.DataFrame]:
+    """Tonnes by year and region, for each scenario. Rows with no scenario belong to every one."""
+    if origin:
+        rows = _read(origin, ["catch_t"], species, context)
+    else:
+        failed = context.query(
+            "select assessment from assessments "
+            "where method = 'catch_history' and status = 'failed' order by assessment"
+        )
+        if len(failed):
+            raise EstimationError(
+                "input_failed",
+                f"{failed['assessment'][0]} failed, so catch_series lacks its catch.",
+            )
+        rows = chosen(context.query(_CATCH), species=species)
+        if rows["low"].equals(rows["high"]):
+            rows = rows.assign(scenario=None, estimate=rows["low"])
+        else:
+            rows = rows.melt(["fishing_year", "region"], ["low", "high"], "scenario", "estimate")
+    if rows.empty:
+        raise EstimationError("no_catch", "There is no catch of the species. Check `species`.")
+    if (rows["estimate"] < 0).any():
+        raise EstimationError("bad_catch", "A catch is negative. Mend the catch series.")
+    named = sorted(rows["scenario"].dropna().unique())
+    shared = rows["scenario"].isna()
+    return {name: rows[shared | rows["scenario"].isin([name])] for name in named} or {None: rows}
+
+
+def read_effort(origin: Origin | None, context: Context) -> pd.DataFrame:
+    """Effort and its standard error in an unbroken run of years, indexed by year."""
+    if origin:
+        rows = one_a_year(_read(origin, ["effort_hours"], [], context), "effort")
+    else:
+        rows = context.query(_EFFORT).set_index("fishing_year").assign(se=0.0)
+        if rows.empty or rows["unknown"].any():
+            raise EstimationError(
+                "bad_effort",
+                "The logbooks do not give hours_fished for every event. Mend them, or name an "
+                "effort_history in `effort`.",
+            )
+    years = np.arange(rows.index.min(), rows.index.max() + 1)
+    need_every_year(rows.index, years, "effort", "Add those years, with 0 if there was no fishing.")
+    return rows[["estimate", "se"]].astype(float).fillna({"se": 0})
+
+
+def read_index(origin: Origin, species: list[str], context: Context) -> pd.DataFrame:
+    """An index of abundance with its standard error, by year and region."""
+    quantities = ["relative_cpue", "biomass_kg", "catch_rate_kg_per_hour"]
+    return _read(origin, quantities, species, context)
+
+
+def one_a_year(rows: pd.DataFrame, what: str) -> pd.DataFrame:
+    """The rows indexed by year, once no year is known to repeat."""
+    if len(repeated := rows["fishing_year"][rows["fishing_year"].duplicated()]):
+        raise EstimationError(
+            "ambiguous_series",
+            f"The {what} has more than one value in {repeated.iloc[0]}. Give it one series, "
+            f'or choose one with {what} = {{ assessment = "...", region = "..." }}.',
+        )
+    return rows.set_index("fishing_year").sort_index()
+
+
+def need_every_year(present: pd.Index, years: np.ndarray, what: str, remedy: str) -> None:
+    """Unknown is not zero."""
+    if len(missing := np.setdiff1d(years, present.to_numpy(int))):
+        listed = ", ".join(map(str, missing[:10])) + (" and more" if len(missing) > 10 else "")
+        raise EstimationError("missing_years", f"There is no {what} for {listed}. {remedy}")
+
+
+def over_years(values: pd.Series, years: np.ndarray) -> Floats:
+    """Values indexed by year as an array over `years`, with NaN where there is none."""
+    return np.array(values.astype(float).reindex(years), dtype=float)
+
+
+def years_left_out(present: pd.Index, years: np.ndarray, what: str) -> list[str]:
+    """A warning, if some data lie outside the model's years."""
+    outside = ", ".join(map(str, np.setdiff1d(present.to_numpy(int), years)))
+    span = f"{years[0]} to {years[-1]}"
+    return [f"The {what} of {outside} is left out: the model runs from {span}."] if outside else []
+
+
+def _read(
+    origin: Origin, quantities: list[str], species: list[str], context: Context
+) -> pd.DataFrame:
+    wanted = [origin.quantity] if origin.quantity else quantities
+    if origin.file:
+        optional = dict.fromkeys(_LABELS, "text") | dict.fromkeys([*wanted, "se"], "number")
+        wide = context.table(origin.file, {"fishing_year": "year"}, optional)
+        rows = wide.melt(["fishing_year", "se", *_LABELS], wanted, "quantity", "estimate")
+    else:
+        rows = context.result_of(origin.assessment or "").estimates
+    rows = rows.dropna(subset=["fishing_year", "estimate"])
+    for quantity in wanted:
+        if len(found := rows[rows["quantity"] == quantity]):
+            if origin.file and found.duplicated(["fishing_year", *_LABELS]).any():
+                raise EstimationError("bad_file", f"{origin.file} repeats a year. Remove one row.")
+            if found["species"].notna().all():
+                found = chosen(found, species=species)
+            elif found["species"].notna().any():
+                raise EstimationError(
+                    "ambiguous_series",
+                    f"{origin.file or origin.assessment} names a species in only some rows of {quantity}.",
+                )
+            return chosen(found, region=filter(None, [origin.region]))
+    raise EstimationError(
+        "no_series",
+        f"{origin.file or origin.assessment} gives no {' or '.join(wanted)} by year. Check `quantity`.",
+    )

@@ -1,0 +1,54 @@
+"""How the stock models report their draws."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from catchbook.assess._arrays import Floats
+from catchbook.assess.stock import sampling
+from catchbook.methods._base import Result, Series
+
+
+def spread(draws: Floats) -> dict[str, Any]:
+    """The median, standard deviation and 95 % interval over the first axis, for `Result.add`."""
+    lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
+    return {"estimate": median, "se": draws.std(axis=0), "lower": lower, "upper": upper}
+
+
+def band(label: str, x: ArrayLike, draws: Floats) -> Series:
+    """The median of draws on the first axis, within their 95 % interval."""
+    values = spread(draws)
+    return Series(label, x, values["estimate"], values["lower"], values["upper"])
+
+
+def in_words(draws: Floats, form: str = ",.0f", unit: str = "") -> str:
+    """Such as `120 t (95 % interval 90 to 160)`."""
+    lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975])
+    return f"{median:{form}}{unit} (95 % interval {lower:{form}} to {upper:{form}})"
+
+
+def under(scenario: str | None) -> str:
+    """Names a catch scenario at the end of a phrase."""
+    return f", {scenario} catch" if scenario else ""
+
+
+def report_convergence(result: Result, chains: sampling.Chains, scenario: str | None) -> str:
+    """Adds the diagnostics, and gives what a verdict must say about them."""
+    result.add("mcmc_r_hat", chains.r_hat, scenario=scenario)
+    result.add("mcmc_effective_draws", chains.effective_draws, scenario=scenario)
+    result.add("mcmc_converged", float(chains.converged), scenario=scenario)
+    measured = (
+        f"R-hat {chains.r_hat:.3f} (limit {sampling.MAX_R_HAT}) and {chains.effective_draws:.0f} "
+        f"effective draws (least {sampling.MIN_EFFECTIVE_DRAWS}) in the worst parameter"
+    )
+    if chains.divergent_share:
+        measured += (
+            f"; {chains.divergent_share:.1%} of steps diverged "
+            f"(limit {sampling.MAX_DIVERGENT_SHARE:.0%})"
+        )
+    if chains.converged:
+        result.notes.append(f"MCMC converged{under(scenario)}: {measured}.")
+        return ""
+    result.warnings.append(f"MCMC did not converge{under(scenario)}: {measured}. Raise mcmc_steps.")
+    return " MCMC did not converge, so do not rely on these figures."

@@ -1,0 +1,234 @@
+"""Forrest's models, on simulated data with a known truth and as a user configures them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from catchbook.assess.errors import EstimationError
+from catchbook.assess.stock.core import Recruitment
+from catchbook.assess.stock.effort_driven import draw_effort, fit_effort_driven
+from catchbook.assess.stock.life_history import LifeHistory
+from catchbook.schemas.errors import ConfigError
+
+YEARS = np.arange(1970, 2005)
+EFFORT = np.interp(YEARS, [1970, 1985, 1992, 2004], [200, 3000, 600, 500])
+BIOLOGY = "life_history = { k_per_yr = 0.14, t0_yr = 0, max_age_yr = 25, maturity_age_yr = 4 }"
+STOCK = LifeHistory(0.14, 0, 25, 4, 0.21).stock(3, "continuous")
+
+
+def simulate(rates, continuous=False):
+    """Catch and vulnerable biomass from 10,000 t with a compensation ratio of 5, apart from the core."""
+    age = np.arange(1, 26)
+    weight = (1 - np.exp(-0.14 * age)) ** 3
+    eggs, caught = weight / (1 + np.exp((4 - age) / 0.4)), 1 / (1 + np.exp((3 - age) / 0.3))
+    fish = np.exp(-0.21 * (age - 1))
+    fish[-1] /= 1 - np.exp(-0.21)
+    fish *= 10_000 / (fish @ weight)
+    recruits, virgin_eggs, rows = fish[0], fish @ eggs, []
+    for rate in rates:
+        z = 0.21 + caught * rate if continuous else 0.21 - np.log(1 - caught * rate)
+        taken = caught * rate * ((1 - np.exp(-z)) / z if continuous else 1)
+        rows.append(((fish * taken) @ weight, (fish * caught) @ weight))
+        parents, left = fish @ eggs / virgin_eggs, fish * np.exp(-z)
+        fish = np.r_[recruits * 5 * parents / (1 + 4 * parents), left[:-2], left[-2:].sum()]
+    return np.array(rows).T
+
+
+def noisy(values, sd, seed):
+    return values * np.random.default_rng(seed).lognormal(0, sd, len(values))
+
+
+def run(project, toml, **series):
+    for name, values in series.items():
+        rows = pd.DataFrame({"fishing_year": YEARS, name: values}).dropna()
+        project.write(f"{name}.csv", rows.to_csv(index=False))
+    return project.load(toml, landings="year,species,catch_kg\n2000,hake,1\n")
+
+
+def outcome(project):
+    return project.one("select reason, verdict from assessments where assessment = 'fit'")
+
+
+def interval(project, quantity):
+    return project.one(
+        f"select lower, estimate, upper from estimates where quantity = '{quantity}'"
+    )
+
+
+def config(method, extra="", catch='catch = { file = "catch_t.csv" }'):
+    own = {
+        "effort_driven": 'compensation_ratio = 5\neffort = { file = "effort_hours.csv" }',
+        "leading_msy": "",
+    }
+    return (
+        f'[assess.fit]\nmethod = "{method}"\nspecies = "hake"\nage_at_first_harvest = 3\n{BIOLOGY}\n'
+        f'index = {{ file = "relative_cpue.csv" }}\n{catch}\n{own[method]}\n{extra}\n'
+    )
+
+
+def test_effort_model_recovers_exact_data_exactly():
+    catch, biomass = simulate(1e-4 * EFFORT, continuous=True)
+    fit = fit_effort_driven(
+        STOCK, Recruitment(5), EFFORT[:, None], catch, biomass, np.random.default_rng(1)
+    )
+    assert (fit.b0[0], fit.catchability[0]) == pytest.approx((10_000, 1e-4), rel=1e-4)
+
+
+def test_effort_model_intervals_hold_the_truth_and_its_estimates_are_unbiased():
+    catch, biomass = simulate(1e-4 * EFFORT, continuous=True)
+    catch[:20], biomass[YEARS % 5 > 0] = np.nan, np.nan
+    rng = np.random.default_rng(1)
+    fits = [
+        fit_effort_driven(
+            STOCK,
+            Recruitment(5),
+            EFFORT[:, None],
+            noisy(catch, 0.2, i),
+            noisy(biomass, 0.2, 99 + i),
+            rng,
+        )
+        for i in range(20)
+    ]
+    low, high = np.quantile([fit.likely_b0 for fit in fits], [0.025, 0.975], axis=1)
+    assert ((low < 10_000) & (high > 10_000)).sum() >= 17
+    assert np.median([fit.b0 for fit in fits]) == pytest.approx(10_000, rel=0.05)
+    assert np.median([fit.catchability for fit in fits]) == pytest.approx(1e-4, rel=0.1)
+
+
+def test_effort_draws_have_the_stated_mean_and_error():
+    draws = draw_effort(
+        np.array([100.0, 50, 0]), np.array([20.0, 0, 0]), 20_000, np.random.default_rng(1)
+    )
+    assert draws.mean(axis=1) == pytest.approx([100, 50, 0], rel=0.01)
+    assert draws.std(axis=1) == pytest.approx([20, 0, 0], rel=0.02)
+
+
+def test_a_decline_that_fishing_cannot_explain_is_no_fit():
+    catch, biomass = EFFORT * np.exp(-0.6 * np.arange(35)), np.exp(-0.6 * np.arange(35))
+    late = LifeHistory(0.14, 0, 25, 4, 0.21).stock(12, "continuous")
+    with pytest.raises(EstimationError, match="no_fit"):
+        fit_effort_driven(
+            late, Recruitment(5), EFFORT[:, None], catch, biomass, np.random.default_rng(1)
+        )
+
+
+def test_effort_model_reads_catch_and_effort_from_logbooks(project):
+    catch, biomass = simulate(1e-4 * EFFORT, continuous=True)
+    logbook = pd.DataFrame(
+        {
+            "vessel": "A",
+            "date": [f"{y}-06-01" for y in YEARS],
+            "species": "HAKE",
+            "catch_kg": 1000 * catch,
+            "hours_per_shot": EFFORT,
+        }
+    )
+    project.write(
+        "relative_cpue.csv",
+        pd.DataFrame({"fishing_year": YEARS, "relative_cpue": biomass}).to_csv(index=False),
+    )
+    toml = config("effort_driven", catch="").replace('effort = { file = "effort_hours.csv" }', "")
+    project.load(toml, logbook=logbook.to_csv(index=False))
+    assert interval(project, "b0_t")[1] == pytest.approx(10_000, rel=1e-3)
+    assert project.one(
+        "select max(estimate) from estimates where quantity = 'harvest_rate'"
+    ) == pytest.approx(1 - np.exp(-0.3), rel=1e-3)
+
+
+def test_leading_parameters_are_recovered(project):
+    rates = np.arange(0.05, 0.25, 0.002)
+    yields = [simulate([rate] * 200)[0, -1] for rate in rates]
+    catch, biomass = simulate(1e-4 * EFFORT)
+    run(
+        project,
+        config("leading_msy", "mcmc_steps = 800"),
+        catch_t=catch,
+        relative_cpue=noisy(biomass, 0.1, 1),
+    )
+    truth = {"msy_t": max(yields), "u_msy": rates[np.argmax(yields)], "b0_t": 10_000}
+    for quantity, value in (
+        truth | {"compensation_ratio": 5, "natural_mortality": 0.21, "index_log_sd": 0.1}
+    ).items():
+        lower, _, upper = interval(project, quantity)
+        assert lower < value < upper, quantity
+    assert interval(project, "msy_t")[1] == pytest.approx(truth["msy_t"], rel=0.05)
+    assert interval(project, "mcmc_converged")[1] == 1
+
+
+def test_short_chains_are_reported_as_not_converged(project):
+    catch, biomass = simulate(1e-4 * EFFORT)
+    extra = 'mcmc_steps = 20\nrecruitment = "ricker"\ncompensation_prior = [3, 0.01]'
+    run(project, config("leading_msy", extra), catch_t=catch, relative_cpue=noisy(biomass, 0.1, 1))
+    assert "did not converge" in outcome(project)[1]
+    assert interval(project, "compensation_ratio")[1] == pytest.approx(3, rel=0.05)
+
+
+@pytest.mark.parametrize("method", ["effort_driven", "leading_msy"])
+@pytest.mark.parametrize("trend", [0, 0.02])
+def test_an_index_that_does_not_fall_gives_no_estimate(project, method, trend):
+    index = noisy(np.exp(trend * np.arange(35)), 0.15, 2)
+    extra = "mcmc_steps = 200" if method == "leading_msy" else ""
+    summary = run(
+        project,
+        config(method, extra),
+        catch_t=noisy(EFFORT, 0.15, 3),
+        effort_hours=EFFORT,
+        relative_cpue=index,
+    )
+    assert (summary.status, outcome(project)[0]) == (4, "stock_size_unbounded")
+    assert project.one("select count(*) from estimates") == 0
+
+
+@pytest.mark.parametrize(
+    ("method", "series", "value", "reason", "words"),
+    [
+        ("leading_msy", "catch_t", np.nan, "missing_years", "no catch for 1980"),
+        ("effort_driven", "effort_hours", np.nan, "missing_years", "no effort for 1980"),
+        ("effort_driven", "effort_hours", 0, "bad_effort", "catch but no effort"),
+        ("effort_driven", "relative_cpue", 0, "bad_index", "index_floor"),
+        ("leading_msy", "catch_t", -1, "bad_catch", "negative"),
+    ],
+)
+def test_a_gap_or_impossible_value_in_a_series_is_named(
+    project, method, series, value, reason, words
+):
+    data = dict.fromkeys(["catch_t", "effort_hours", "relative_cpue"], EFFORT)
+    run(project, config(method), **data | {series: np.where(YEARS == 1980, value, EFFORT)})
+    assert outcome(project)[0] == reason
+    assert words in outcome(project)[1]
+
+
+def test_an_index_of_two_regions_must_be_narrowed_to_one(project):
+    project.write("relative_cpue.csv", "fishing_year,region,relative_cpue\n1980,N,1\n1980,S,2\n")
+    run(project, config("leading_msy"), catch_t=EFFORT)
+    assert outcome(project)[0] == "ambiguous_series"
+
+
+def test_a_failed_catch_history_does_not_leave_the_model_a_partial_catch(project):
+    history = '[assess.old]\nmethod = "catch_history"\nparts = [{ species = "cod" }]\n'
+    run(project, config("leading_msy", catch="") + history, relative_cpue=EFFORT)
+    assert outcome(project) == ("input_failed", "old failed, so catch_series lacks its catch.")
+
+
+def test_a_stock_that_cannot_replace_itself_has_no_limit(project):
+    biology = BIOLOGY.replace("}", ", annual_litter = 0.1 }")
+    run(project, f'[assess.fit]\nmethod = "umsy_limit"\nage_at_first_harvest = 3\n{biology}')
+    assert outcome(project)[0] == "cannot_replace_itself"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("maturity_age_yr = 4", "maturity_age_yr = 40", "above max_age_yr"),
+        (
+            "age_at_first_harvest = 3",
+            "age_at_first_harvest = [3, 30]",
+            "age_at_first_harvest is above",
+        ),
+        ("compensation_ratio = 5", "compensation_ratio = 1", "compensation_ratio"),
+        ('{ file = "catch_t.csv" }', "{}", "either assessment or file"),
+    ],
+)
+def test_impossible_settings_are_refused(project, old, new, words):
+    with pytest.raises(ConfigError, match=words):
+        run(project, config("effort_driven").replace(old, new))
