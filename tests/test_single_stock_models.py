@@ -198,6 +198,20 @@ def test_a_gap_or_impossible_value_in_a_series_is_named(
     assert words in outcome(project)[1]
 
 
+def test_an_unfinished_year_can_be_left_out(project):
+    catch, biomass = simulate(1e-4 * EFFORT, continuous=True)
+    catch[-1] /= 10
+    run(
+        project,
+        config("effort_driven", "to_year = 2003"),
+        catch_t=catch,
+        effort_hours=EFFORT,
+        relative_cpue=biomass,
+    )
+    assert interval(project, "b0_t")[1] == pytest.approx(10_000, rel=1e-3)
+    assert "index of 2004 is left out" in project.one("select warnings from assessments")
+
+
 def test_an_index_of_two_regions_must_be_narrowed_to_one(project):
     project.write("relative_cpue.csv", "fishing_year,region,relative_cpue\n1980,N,1\n1980,S,2\n")
     run(project, config("leading_msy"), catch_t=EFFORT)

@@ -5,38 +5,60 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from catchbook.methods._mixed_stock import MixedStock
 from catchbook.simulate import queensland
 from catchbook.simulate.files import write_csv
+from catchbook.simulate.populations import RegionalTruth
 
-_YEARS = range(1988, 2014)
+_LOGBOOK_YEARS = np.arange(1988, 2014)
 
 
 def write_qld_shark(folder: Path) -> None:
-    """Daily logbooks from 1988, and observers from 2006 whose species follow the published counts."""
+    """Daily logbooks from 1988, and observers from 2006."""
     rng = np.random.default_rng(2015)
-    links, populations, growth, areas = (
-        pd.read_csv(folder / f"{name}.csv", comment="#")
-        for name in ("links", "populations", "growth", "areas")
-    )
-    stocks = _stocks(populations, growth, links)
-    days = queensland.simulate_logbooks(rng, stocks, areas, vessels_per_region=6, days_a_year=25)
-    days = days[(days["region"] != "Gulf") | (days["date"].dt.year > 1988)].reset_index(drop=True)
+    stocks, days = simulated_fishery(rng, folder)
     write_csv(queensland.logbook_extract(rng, days), folder / "inbox" / "simulated_logbooks.csv")
     # Observers meet the minor species among the medium whalers.
+    links = _table(folder, "links")
     names = links.assign(group=links["linked_to"].replace(queensland.UNIDENTIFIED, "spot_tail"))
-    seen = queensland.observer_records(rng, stocks, days, names, 0.06, range(2006, 2013))
+    seen = queensland.observer_records(rng, stocks, days, names, 0.03, range(2006, 2013))
     write_csv(seen, folder / "inbox" / "simulated_observers.csv")
 
 
-def _stocks(
-    populations: pd.DataFrame, growth: pd.DataFrame, links: pd.DataFrame
-) -> queensland.Stocks:
-    fish = populations.merge(growth, on="group", how="left")
-    length = np.minimum(0.8 * fish["female_linf_cm"], 1.7 * fish["birth_length_cm"])
-    weight = fish["weight_a_kg_per_cm"] * length ** fish["weight_b"]
-    kg = fish["group"].map(links.groupby("linked_to")["observed_n"].sum()) * weight
-    level = 120 * kg / kg.groupby(fish["region"]).transform("sum")
-    # Long-lived species decline faster.
-    decline = np.exp(-np.outer(fish["max_observed_age_yr"] / 1500, np.arange(len(_YEARS))))
-    density = pd.DataFrame(level.to_numpy()[:, None] * decline, columns=list(_YEARS))
-    return queensland.Stocks(populations.assign(length_cm=length, weight_kg=weight), density)
+def simulated_fishery(
+    rng: np.random.Generator, folder: Path
+) -> tuple[queensland.Stocks, pd.DataFrame]:
+    """The true stocks and each day's true catch. Effort peaks in 2003, and is cut in 2009."""
+    stocks = published_stocks(folder, "vector_2", 0.1)
+    usual_kg = stocks.populations.groupby("region")["virgin_vulnerable_kg"].sum() / 1200
+    days_a_year = np.interp(_LOGBOOK_YEARS, [1988, 1995, 2003, 2008, 2009], [8, 20, 50, 40, 20])
+    days = queensland.simulate_logbooks(
+        rng, usual_kg, _table(folder, "areas"), 6, pd.Series(days_a_year, _LOGBOOK_YEARS)
+    )
+    days = days[(days["region"] != "Gulf") | (days["date"].dt.year > 1988)].reset_index(drop=True)
+    return queensland.fish_down(stocks, days, first_year=1973)
+
+
+def published_stocks(folder: Path, scenario: str, scale: float = 1) -> queensland.Stocks:
+    """Leigh's 61 populations before fishing, at `scale` times their printed biomass."""
+    populations = _table(folder, "virgin_biomass", scenario)
+    populations["virgin_vulnerable_kg"] = 1000 * scale * populations["virgin_vulnerable_t"]
+    species_of, names = populations["species"].factorize()
+    region_of, regions = populations["region"].factorize()
+    biology = _table(folder, "life_history")
+    curves = _table(folder, "vulnerability", scenario).set_index("species").loc[names]
+    truth = RegionalTruth(
+        MixedStock(method="", life_history="").species_from(biology, list(names)),
+        curves["shape"].to_numpy(str),
+        curves[["length_cm", "width_cm", "p"]].fillna({"p": 0}).fillna(1).to_numpy(),
+        species_of,
+        region_of,
+        np.zeros(len(populations)),
+        np.zeros((1, len(regions))),
+    ).with_biomass(populations["virgin_vulnerable_kg"].to_numpy())
+    return queensland.Stocks(populations.merge(biology, on="species", how="left"), truth)
+
+
+def _table(folder: Path, name: str, scenario: str | None = None) -> pd.DataFrame:
+    rows = pd.read_csv(folder / f"{name}.csv", comment="#")
+    return rows[rows["scenario"] == scenario].reset_index(drop=True) if scenario else rows

@@ -60,6 +60,9 @@ class RegionalSettings(MixedStock):
     catch_species: Codes = Field(
         [], description="The codes that make up the catch; by default all."
     )
+    to_year: int = Field(
+        9999, description="The last year to model. Leave out a year that is not yet complete."
+    )
     unrecorded_catch_is_zero: bool = Field(
         False, description="Whether a year with no catch recorded in a region had none."
     )
@@ -131,7 +134,7 @@ def build_model(
 
 def catch_scenarios(settings: RegionalSettings, context: Context) -> dict[str | None, pd.DataFrame]:
     """The catch rows of each scenario."""
-    return read_catch(settings.catch, settings.catch_species, context)
+    return read_catch(settings.catch, settings.catch_species, settings.to_year, context)
 
 
 def _catch(

@@ -62,7 +62,7 @@ def assessments_in(*origins: Origin | None) -> list[str]:
 
 
 def read_catch(
-    origin: Origin | None, species: list[str], context: Context
+    origin: Origin | None, species: list[str], to_year: int, context: Context
 ) -> dict[str | None, pd.DataFrame]:
     """Tonnes by year and region, for each scenario. Rows with no scenario belong to every one."""
     if origin:
@@ -82,8 +82,10 @@ def read_catch(
             rows = rows.assign(scenario=None, estimate=rows["low"])
         else:
             rows = rows.melt(["fishing_year", "region"], ["low", "high"], "scenario", "estimate")
-    if rows.empty:
-        raise EstimationError("no_catch", "There is no catch of the species. Check `species`.")
+    if (rows := rows[rows["fishing_year"] <= to_year]).empty:
+        raise EstimationError(
+            "no_catch", "There is no catch to model. Check the sources and to_year."
+        )
     if (rows["estimate"] < 0).any():
         raise EstimationError("bad_catch", "A catch is negative. Mend the catch series.")
     named = sorted(rows["scenario"].dropna().unique())
@@ -91,18 +93,18 @@ def read_catch(
     return {name: rows[shared | rows["scenario"].isin([name])] for name in named} or {None: rows}
 
 
-def read_effort(origin: Origin | None, context: Context) -> pd.DataFrame:
+def read_effort(origin: Origin | None, to_year: int, context: Context) -> pd.DataFrame:
     """Effort and its standard error in an unbroken run of years, indexed by year."""
     if origin:
-        rows = one_a_year(_read(origin, ["effort_hours"], [], context), "effort")
+        rows = one_a_year(_read(origin, ["effort_hours"], [], context), "effort").assign(unknown=0)
     else:
         rows = context.query(_EFFORT).set_index("fishing_year").assign(se=0.0)
-        if rows.empty or rows["unknown"].any():
-            raise EstimationError(
-                "bad_effort",
-                "The logbooks do not give hours_fished for every event. Mend them, or name an "
-                "effort_history in `effort`.",
-            )
+    if (rows := rows[rows.index <= to_year]).empty or rows["unknown"].any():
+        raise EstimationError(
+            "bad_effort",
+            "There is no effort to model, or some events lack hours_fished. Mend the logbooks, or "
+            "name an effort_history in `effort`.",
+        )
     years = np.arange(rows.index.min(), rows.index.max() + 1)
     need_every_year(rows.index, years, "effort", "Add those years, with 0 if there was no fishing.")
     return rows[["estimate", "se"]].astype(float).fillna({"se": 0})

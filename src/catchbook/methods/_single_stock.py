@@ -90,6 +90,9 @@ class SingleStock(Method):
     catch: Input | None = Field(
         None, description="The catch in tonnes. Left out, it comes from the view `catch_series`."
     )
+    to_year: int = Field(
+        9999, description="The last year to model. Leave out a year that is not yet complete."
+    )
     index: Input = Field(description="An index of vulnerable biomass, such as a survey or CPUE.")
     index_floor: float | None = Field(
         None,

@@ -62,13 +62,15 @@ class Settings(SingleStock):
 
 
 def run(settings: Settings, context: Context) -> Result:
-    result, rows = Result(), read_effort(settings.effort, context)
+    result, rows = Result(), read_effort(settings.effort, settings.to_year, context)
     years, limits = rows.index.to_numpy(int), _limits(settings, context)
     draws = settings.effort_draws if rows["se"].any() else 1
     effort = draw_effort(rows["estimate"].to_numpy(), rows["se"].to_numpy(), draws, context.rng)
     index, observed_index = settings.index_over(years, context, result)
     catches = {}
-    for scenario, caught in read_catch(settings.catch, settings.species, context).items():
+    for scenario, caught in read_catch(
+        settings.catch, settings.species, settings.to_year, context
+    ).items():
         annual = annual_catch(caught)
         result.warnings += years_left_out(annual.index, years, f"catch{under(scenario)}")
         catches[scenario] = over_years(annual, years)

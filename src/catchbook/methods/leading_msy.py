@@ -49,7 +49,9 @@ class Settings(SingleStock):
 
 def run(settings: Settings, context: Context) -> Result:
     result, verdicts = Result(), []
-    for scenario, rows in read_catch(settings.catch, settings.species, context).items():
+    for scenario, rows in read_catch(
+        settings.catch, settings.species, settings.to_year, context
+    ).items():
         annual = annual_catch(rows)
         years = np.arange(annual.index.min(), annual.index.max() + 1)
         need_every_year(annual.index, years, "catch", "Fill them with a catch_history.")

@@ -1,10 +1,12 @@
 """A simulated Queensland net fishery: daily logbooks that lump their sharks, and observers who name them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+
+from catchbook.simulate.populations import RegionalTruth
 
 UNIDENTIFIED = "sharks"
 
@@ -13,55 +15,50 @@ UNIDENTIFIED = "sharks"
 class Stocks:
     """What the fleet fishes on.
 
-    `populations` has a row for each region and group, with the group's `length_cm` and `weight_kg`
-    on average. `density` has a row for each of those and a column for each year: kg in a usual day.
+    `populations` has the `region`, `species`, `weight_a` and `weight_b` of each population in
+    `truth`, whose history starts in `first_year`.
     """
 
     populations: pd.DataFrame
-    density: pd.DataFrame
+    truth: RegionalTruth
+    first_year: int = 0
 
 
 def simulate_logbooks(
     rng: np.random.Generator,
-    stocks: Stocks,
+    usual_kg: pd.Series,
     areas: pd.DataFrame,
     vessels_per_region: int,
-    days_a_year: int,
+    days_a_year: pd.Series,
 ) -> pd.DataFrame:
-    """One row per vessel and day, with the true catch of all sharks. `areas` has area, region and latitude."""
-    totals = stocks.density.groupby(stocks.populations["region"].to_numpy()).sum()
-    fleet = np.arange(len(totals) * vessels_per_region)
+    """One row per vessel and start date, with a day's catch of all sharks from a virgin stock.
+
+    `usual_kg` is by region and `days_a_year` by year. `areas` has area, region and latitude.
+    """
+    regions, years = usual_kg.index, days_a_year.index
+    fleet = np.arange(len(regions) * vessels_per_region)
     skill, net = (
         rng.lognormal(0, 0.4, fleet.size),
         rng.choice([200, 400, 600, 800, 1200], fleet.size),
     )
     # The less skilled leave sooner, which makes raw catch rates look better than the stock.
-    last_year = np.where(
-        skill > 1, 99, rng.integers(len(totals.columns) // 2, len(totals.columns) + 5, fleet.size)
-    )
-    boat, season = (
-        a.ravel() for a in np.meshgrid(fleet, np.arange(len(totals.columns)), indexing="ij")
-    )
-    trips = rng.poisson(days_a_year, boat.size) * (season <= last_year[boat])
+    last_year = np.where(skill > 1, 99, rng.integers(len(years) // 2, len(years) + 5, fleet.size))
+    boat, season = (a.ravel() for a in np.meshgrid(fleet, np.arange(len(years)), indexing="ij"))
+    trips = rng.poisson(days_a_year.to_numpy()[season]) * (season <= last_year[boat])
     boat, season = boat.repeat(trips), season.repeat(trips)
     region = boat // vessels_per_region
-    first_day = (
-        (totals.columns.to_numpy(int)[season] - 1970)
-        .astype("datetime64[Y]")
-        .astype("datetime64[D]")
-    )
+    first_day = (years.to_numpy(int)[season] - 1970).astype("datetime64[Y]").astype("datetime64[D]")
     day = rng.integers(0, 365, boat.size)
     length = np.where(
         rng.random(boat.size) < 0.25, rng.choice([200, 400, 600], boat.size), net[boat]
     )
-    expected = totals.to_numpy()[region, season] * skill[boat] * (length / 600) ** 0.3
+    usual = usual_kg.to_numpy()[region]
+    expected = usual * skill[boat] * (length / 600) ** 0.3
     expected *= 1 + 0.3 * np.cos(2 * np.pi * (day - 320) / 365)
-    expected *= rng.lognormal(0, 0.1, (len(totals), len(totals.columns), 13))[
-        region, season, day // 30
-    ]
+    expected *= rng.lognormal(0, 0.1, (len(regions), len(years), 13))[region, season, day // 30]
     places = areas.sort_values("region").reset_index(drop=True)
     first, count = (
-        places.reset_index().groupby("region")["index"].agg(f)[totals.index].to_numpy()
+        places.reset_index().groupby("region")["index"].agg(f)[regions].to_numpy()
         for f in ("min", "size")
     )
     place = places.iloc[first[region] + boat % count[region]]
@@ -69,12 +66,13 @@ def simulate_logbooks(
         {
             "vessel": np.char.add("F", (boat + 101).astype(str)),
             "date": first_day + day,
-            "region": totals.index[region],
+            "region": regions[region],
             "area": place["area"].to_numpy(),
             "latitude": (place["latitude"].to_numpy() + rng.uniform(-0.1, 0.1, boat.size)).round(2),
             "net_length_m": length,
             "hours": rng.integers(3, 10, boat.size),
-            "catch_kg": rng.gamma(rng.poisson(expected / 25), 25),
+            "catch_kg": rng.gamma(rng.poisson(5 * expected / usual), usual / 5),
+            "span": np.where(rng.random(boat.size) < 0.02, 3, 1),
         }
     )
     return days.drop_duplicates(["vessel", "date"]).sort_values(
@@ -82,9 +80,33 @@ def simulate_logbooks(
     )
 
 
+def fish_down(stocks: Stocks, days: pd.DataFrame, first_year: int) -> tuple[Stocks, pd.DataFrame]:
+    """The stocks after those days' fishing, and the days with their catch thinned to match.
+
+    Effort is taken to rise in a straight line from `first_year` to a region's first logbooks.
+    """
+    regions = pd.Index(stocks.populations["region"].unique())
+    year, region = days["date"].dt.year.to_numpy() - first_year, regions.get_indexer(days["region"])
+    in_region = np.eye(len(regions))[stocks.truth.region_of]
+    virgin = stocks.truth.project().vulnerable_biomass[0] @ in_region
+    pressure = np.zeros((year.max() + 1, len(regions)))
+    np.add.at(
+        pressure, (year, region), (days["catch_kg"] * days["span"]).to_numpy() / virgin[region]
+    )
+    start, elapsed = (pressure > 0).argmax(axis=0), np.arange(len(pressure))[:, None]
+    pressure = np.where(
+        elapsed < start, pressure[start, np.arange(len(regions))] * elapsed / start, pressure
+    )
+    # A day's catch follows the biomass half way through the year's fishing: U = pressure * sqrt(1 - U).
+    rate = pressure * (np.sqrt(pressure**2 + 4) - pressure) / 2
+    truth = replace(stocks.truth, harvest_rate=rate)
+    left = truth.project().vulnerable_biomass @ in_region * np.sqrt(1 - rate) / virgin
+    thinned = days.assign(catch_kg=days["catch_kg"] * left[year, region])
+    return Stocks(stocks.populations, truth, first_year), thinned
+
+
 def logbook_extract(rng: np.random.Generator, days: pd.DataFrame) -> pa.Table:
     """In the layout of the `qld_logbook` preset. Some nets are blank, and some records span days."""
-    span = np.where(rng.random(len(days)) < 0.02, 3, 1)
     return pa.table(
         {
             "BoatMark": days["vessel"],
@@ -92,11 +114,11 @@ def logbook_extract(rng: np.random.Generator, days: pd.DataFrame) -> pa.Table:
             "GridDerived": days["area"],
             "LatitudeDerived": days["latitude"],
             "FishingMethodDescription": pa.repeat("Gillnetting", len(days)),
-            "MaximumFishingDayCount": span,
+            "MaximumFishingDayCount": days["span"],
             "EffortHours": days["hours"],
             "NetLength": pa.array(days["net_length_m"], mask=rng.random(len(days)) < 0.02),
             "CaabSpeciesID": pa.repeat(UNIDENTIFIED, len(days)),
-            "RetainedWholeWeightDerived": (days["catch_kg"] * span).round(),
+            "RetainedWholeWeightDerived": (days["catch_kg"] * days["span"]).round(),
         }
     )
 
@@ -112,24 +134,26 @@ def observer_records(
     """One row per measured fish. `names` gives each group's species, weighted by `observed_n`."""
     seen = days[days["date"].dt.year.isin(years) & (rng.random(len(days)) < coverage)]
     pairs = seen.reset_index(names="event").merge(
-        stocks.populations.reset_index(names="population"), on="region"
+        stocks.populations.rename(columns={"species": "group"}).reset_index(names="population"),
+        on="region",
     )
-    density = stocks.density.to_numpy()[
-        pairs["population"], stocks.density.columns.get_indexer(pairs["date"].dt.year)
-    ]
-    fish = pairs.loc[
-        pairs.index.repeat(
-            rng.poisson(density / pairs["weight_kg"] * rng.gamma(2, 1 / 2, len(pairs)))
-        )
-    ]
-    fish = fish.reset_index(drop=True)
+    truth, year = stocks.truth, pairs["date"].dt.year.to_numpy() - stocks.first_year
+    at_length = truth.caught_at_length()[year, pairs["population"]]
+    biomass = pd.Series(truth.project().vulnerable_biomass[year, pairs["population"]])
+    share = pairs["catch_kg"] / biomass.groupby(pairs["event"]).transform("sum")
+    # Sharks school, so a day's mix of species varies.
+    schooling = rng.gamma(2, 1 / 2, len(pairs))
+    counts = rng.poisson(at_length * (share.to_numpy() * schooling)[:, None])
+    pair, length_class = (index.repeat(counts[counts > 0]) for index in counts.nonzero())
+    fish = pairs.iloc[pair].reset_index(drop=True)
+    edges = truth.species.edges_cm
+    length = np.floor(rng.uniform(edges[length_class], edges[length_class + 1]) * 10) / 10
     species = pd.Series("", index=fish.index)
     for group, kin in names.groupby("group"):
         members = fish["group"] == group
         species[members] = rng.choice(
             kin["species"], members.sum(), p=kin["observed_n"] / kin["observed_n"].sum()
         )
-    size = rng.lognormal(0, 0.15, len(fish))
     return pa.table(
         {
             "event": fish["event"],
@@ -138,7 +162,7 @@ def observer_records(
             "area": fish["area"],
             "latitude": fish["latitude"],
             "species": species,
-            "length_cm": (fish["length_cm"] * size).round(),
-            "catch_kg": (fish["weight_kg"] * size**3).round(2),
+            "length_cm": length,
+            "catch_kg": (fish["weight_a"] * length ** fish["weight_b"]).round(2),
         }
     )

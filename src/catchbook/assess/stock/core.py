@@ -113,10 +113,8 @@ class Recruitment:
     def recruits(self, parents: Floats) -> Floats:
         """The stock-recruitment curve."""
         ratio = np.asarray(self.compensation, dtype=float)
-        if self.form == "ricker":
-            gain = ratio ** (1 - parents)
-        else:
-            gain = ratio / (1 + (ratio - 1) * parents)
+        is_ricker = self.form == "ricker"
+        gain = ratio ** (1 - parents) if is_ricker else ratio / (1 + (ratio - 1) * parents)
         return np.asarray(parents * np.minimum(gain, self.limit))
 
     def equilibrium(self, output_ratio: Floats) -> Floats:

@@ -1,0 +1,138 @@
+"""The examples' stock models reproduce Forrest (2008) and Leigh (2015), and a simulated truth."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from test_examples import published
+
+import catchbook
+from catchbook.examples.qld_records import simulated_fishery
+
+in_nsw, in_qld = pytest.mark.xdist_group("nsw"), pytest.mark.xdist_group("qld")
+
+
+def found(project, assessment, quantity, *keys):
+    query = f"select * from estimates where assessment = '{assessment}' and quantity = '{quantity}'"
+    rows = catchbook.sql(query, project.folder)
+    return rows.set_index(list(keys))["estimate"].sort_index() if keys else rows["estimate"].item()
+
+
+def leigh(name, vector):
+    rows = published(f"leigh2015/{name}").query(f"parameter_vector == {vector}")
+    return rows.set_index([key for key in ("subregion", "group") if key in rows]).sort_index()
+
+
+def by_population(qld, quantity, vector):
+    return found(qld, "published_msy", quantity, "scenario", "region", "species")[
+        f"vector_{vector}"
+    ]
+
+
+@in_nsw
+@pytest.mark.parametrize(("scenario", "bound"), [("low", "min"), ("high", "max")])
+def test_forrest_table_5_11(nsw, scenario, bound):
+    table = published("forrest2008/table_5_11_b0_qc").query(
+        f"catch_scenario == '{bound}' and not poor_fit"
+    )
+    assert list(table["age_first_harvest_yr"]) == [1, 3, 5]
+    for quantity, column in {"b0_t": "b0_t", "catchability": "qc_per_h"}.items():
+        estimates = found(nsw, "harrissoni", quantity, "scenario", "age")[scenario]
+        assert list(estimates.loc[[1, 3, 5]]) == pytest.approx(list(table[column]), rel=0.05)
+    assert list(
+        found(nsw, "harrissoni", "poor_fit", "scenario", "age")[scenario].loc[[1, 3, 5, 9]]
+    ) == [0, 0, 0, 1]
+
+
+@in_nsw
+def test_forrest_tables_4_3_and_4_4(nsw):
+    limits = found(nsw, "published_umsy_limit", "umsy_limit_mean", "age")
+    assert list(limits) == pytest.approx(
+        list(published("forrest2008/table_4_03_umsy_limit")["umsy_lim_mean"]), abs=0.01
+    )
+    # An independent calculation from the same assumed life history.
+    assert list(limits.loc[[1, 5, 9, 15]]) == pytest.approx([0.037, 0.046, 0.058, 0.099], abs=0.002)
+    assert found(nsw, "published_umsy_limit", "r") == pytest.approx(0.089, abs=0.003)
+    assert (found(nsw, "umsy_limit", "umsy_limit_mean", "age") < 0.8 * limits).all()
+
+
+@in_nsw
+def test_harrissoni_was_fished_at_ten_times_the_limit(nsw):
+    rates = found(nsw, "harrissoni", "harvest_rate", "scenario", "age", "fishing_year")["low"][1]
+    assert rates.idxmax() == 1989
+    assert 0.4 < rates.max() < 0.6  # Forrest's Figure 5.10
+    assert rates.max() > 10 * found(nsw, "umsy_limit", "umsy_limit", "age").loc[1]
+
+
+@in_qld
+@pytest.mark.parametrize(("vector", "total", "rows"), [(1, 4891, 0.009), (2, 1271, 0.034)])
+def test_leigh_msy_tables(qld, vector, total, rows):
+    table, msy = leigh("table_25_29_msy", vector), by_population(qld, "msy_t", vector)
+    assert list(msy.index) == list(table.index)
+    assert list(msy) == pytest.approx(list(table["msy_t"]), rel=rows)
+    # The totals are those of an independent calculation; 4,903 and 1,273 t are printed.
+    assert msy.sum() == pytest.approx(total, abs=1)
+    printed = leigh("table_26_30_msy_summary", vector)["total_t"].drop("TOTAL")
+    assert list(msy.groupby("species").sum()) == pytest.approx(list(printed), rel=rows)
+    own = found(qld, "published_msy", "species_f_msy", "scenario", "species")[f"vector_{vector}"]
+    assert list(own) == pytest.approx(
+        list(table["f_msy_species_per_yr"].groupby("group").first()), rel=0.037
+    )
+
+
+@in_qld
+@pytest.mark.parametrize("vector", [1, 2])
+def test_each_region_is_held_to_the_species_that_limits_it_in_leigh(qld, vector):
+    weakest = (
+        leigh("table_25_29_msy", vector)["f_msy_species_per_yr"]
+        .groupby("subregion")
+        .idxmin()
+        .str[1]
+    )
+    own = found(qld, "published_msy", "species_f_msy", "scenario", "species")[f"vector_{vector}"]
+    assert list(
+        found(qld, "published_msy", "f_msy", "scenario", "region")[f"vector_{vector}"]
+    ) == list(own[weakest])
+
+
+@in_qld
+@pytest.mark.parametrize("vector", [1, 2])
+def test_leigh_milk_shark_which_needs_no_derived_curve(qld, vector):
+    """In RockEst the milk shark sets the rate, so its row follows from printed inputs alone."""
+    row, key = leigh("table_25_29_msy", vector).loc["RockEst", "milk"], ("RockEst", "milk")
+    assert found(qld, "published_msy", "f_msy", "scenario", "region")[
+        f"vector_{vector}", "RockEst"
+    ] == pytest.approx(0.1133, abs=1e-4)
+    assert by_population(qld, "msy_t", vector)[key] == pytest.approx(row["msy_t"], abs=0.17)
+    for ratio in ("vulnerable", "parental"):
+        ratios = by_population(qld, f"{ratio}_ratio_at_msy", vector)
+        assert ratios[key] == pytest.approx(row[f"{ratio}_biomass_ratio"], abs=0.004)
+    virgin = leigh("table_27_31_biomass", vector)["virgin_vulnerable_t"]
+    assert by_population(qld, "virgin_parental_t", vector)[key] / virgin[key] == pytest.approx(
+        0.426, abs=5e-4
+    )
+
+
+@in_qld
+def test_correcting_the_pupping_interval_moves_only_species_that_pup_every_second_year(qld):
+    before, after = (
+        found(qld, "published_msy", quantity, "scenario", "species")["vector_1"]
+        for quantity in ("species_f_msy", "species_f_msy_corrected")
+    )
+    assert list(before.index[before != after]) == [
+        "bull",
+        "great_hammerhead",
+        "hardnose",
+        "limbatus",
+        "spinner",
+    ]
+
+
+@in_qld
+def test_the_fit_to_the_simulated_fishery_recovers_its_msy(qld):
+    stocks, _ = simulated_fishery(np.random.default_rng(2015), qld.folder)
+    truth = pd.Series(stocks.truth.msy_t()).groupby(stocks.populations["region"]).sum()
+    rows = qld.rows(
+        "select region, lower, upper from estimates where assessment = 'southern' and quantity = 'region_msy_t'"
+    )
+    assert [lower < truth[region] < upper for region, lower, upper in rows] == [True] * 3
+    assert found(qld, "southern", "mcmc_converged") == 1
