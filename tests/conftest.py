@@ -49,3 +49,19 @@ def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     catchbook.demo(folder)
     return Project(folder)
+
+
+def example(name, tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp(name))
+    assert catchbook.demo(project.folder, example=name).status == 0
+    return project
+
+
+@pytest.fixture(scope="session")
+def nsw(tmp_path_factory):
+    return example("nsw_dogshark", tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def qld(tmp_path_factory):
+    return example("qld_shark", tmp_path_factory)

@@ -2,25 +2,7 @@
 
 import pandas as pd
 import pytest
-from support import Project, published_table
-
-import catchbook
-
-
-def example(name, tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp(name))
-    assert catchbook.demo(project.folder, example=name).status == 0
-    return project
-
-
-@pytest.fixture(scope="session")
-def nsw(tmp_path_factory):
-    return example("nsw_dogshark", tmp_path_factory)
-
-
-@pytest.fixture(scope="session")
-def qld(tmp_path_factory):
-    return example("qld_shark", tmp_path_factory)
+from support import published_table
 
 
 def series(project, assessment, where):
