@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT
+from support import ROOT, published_table
 
+from catchbook.assess.stock.core import Recruitment
+from catchbook.assess.stock.equilibrium import u_msy
 from catchbook.assess.stock.regional_fit import fit_regional
 from catchbook.assess.stock.regional_parameters import Parameters
 from catchbook.methods._mixed_stock import MixedStock
@@ -137,6 +139,14 @@ def test_species_shares_that_are_far_out_still_count_one_fish_a_trip():
     assert terms.effective_species_sample == pytest.approx([1500 / 25] * 2)
 
 
+def test_milk_shark_f_msy_from_the_rounded_figures_of_leigh_table_14():
+    row = published_table("leigh2015/table_14_demography").set_index("group").loc["milk"]
+    mortality = row["madult_per_yr"] * np.where(np.arange(31) < 2, row["mprod_over_madult"], 1)
+    stock = SPECIES.stock(np.array(["flat"] * 3), np.ones((3, 3)), np.array([0]))
+    rate = u_msy(replace(stock, natural_mortality=mortality), Recruitment(row["r"], row["r_lim"]))
+    assert -np.log1p(-rate) == pytest.approx([0.1133], abs=5e-5)  # An independent calculation.
+
+
 def test_precise_data_give_back_the_true_parameters():
     truth, model = simulate(cpue_cv=0.002, fish=1_000_000)
     fit = fit_regional(model)
@@ -148,7 +158,7 @@ def test_precise_data_give_back_the_true_parameters():
 
 def test_mcmc_on_the_warehouse_brackets_the_truth(project):
     truth, model = simulate()
-    run(project, model, CONFIG.replace("mcmc_steps = 0", "mcmc_steps = 100\nmcmc_chains = 2"))
+    run(project, model, CONFIG.replace("mcmc_steps = 0", "mcmc_steps = 150\nmcmc_chains = 2"))
     lower, upper = np.transpose(
         project.rows(
             "select lower, upper from estimates where quantity = 'msy_t' order by region, species"

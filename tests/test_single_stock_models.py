@@ -141,7 +141,7 @@ def test_leading_parameters_are_recovered(project):
     catch, biomass = simulate(1e-4 * EFFORT)
     run(
         project,
-        config("leading_msy", "mcmc_steps = 800"),
+        config("leading_msy", "mcmc_steps = 1500"),
         catch_t=catch,
         relative_cpue=noisy(biomass, 0.1, 1),
     )

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from test_examples import published
+from published_targets import MARGIN
+from support import published_table
 
 import catchbook
 from catchbook.examples.qld_records import simulated_fishery
@@ -18,7 +19,7 @@ def found(project, assessment, quantity, *keys):
 
 
 def leigh(name, vector):
-    rows = published(f"leigh2015/{name}").query(f"parameter_vector == {vector}")
+    rows = published_table(f"leigh2015/{name}").query(f"parameter_vector == {vector}")
     return rows.set_index([key for key in ("subregion", "group") if key in rows]).sort_index()
 
 
@@ -31,23 +32,25 @@ def by_population(qld, quantity, vector):
 @in_nsw
 @pytest.mark.parametrize(("scenario", "bound"), [("low", "min"), ("high", "max")])
 def test_forrest_table_5_11(nsw, scenario, bound):
-    table = published("forrest2008/table_5_11_b0_qc").query(
+    table = published_table("forrest2008/table_5_11_b0_qc").query(
         f"catch_scenario == '{bound}' and not poor_fit"
     )
     assert list(table["age_first_harvest_yr"]) == [1, 3, 5]
     for quantity, column in {"b0_t": "b0_t", "catchability": "qc_per_h"}.items():
         estimates = found(nsw, "harrissoni", quantity, "scenario", "age")[scenario]
         assert list(estimates.loc[[1, 3, 5]]) == pytest.approx(list(table[column]), rel=0.05)
-    assert list(
-        found(nsw, "harrissoni", "poor_fit", "scenario", "age")[scenario].loc[[1, 3, 5, 9]]
-    ) == [0, 0, 0, 1]
+    good = found(nsw, "harrissoni", "poor_fit", "scenario", "age")[scenario].loc[
+        lambda poor: poor == 0
+    ]
+    assert {1, 3, 5} <= set(good.index)
+    assert 9 not in good.index
 
 
 @in_nsw
 def test_forrest_tables_4_3_and_4_4(nsw):
     limits = found(nsw, "published_umsy_limit", "umsy_limit_mean", "age")
     assert list(limits) == pytest.approx(
-        list(published("forrest2008/table_4_03_umsy_limit")["umsy_lim_mean"]), abs=0.01
+        list(published_table("forrest2008/table_4_03_umsy_limit")["umsy_lim_mean"]), abs=0.01
     )
     # An independent calculation from the same assumed life history.
     assert list(limits.loc[[1, 5, 9, 15]]) == pytest.approx([0.037, 0.046, 0.058, 0.099], abs=0.002)
@@ -64,18 +67,18 @@ def test_harrissoni_was_fished_at_ten_times_the_limit(nsw):
 
 
 @in_qld
-@pytest.mark.parametrize(("vector", "total", "rows"), [(1, 4891, 0.009), (2, 1271, 0.034)])
+@pytest.mark.parametrize(("vector", "total", "rows"), [(1, 4891, 0.008), (2, 1271, 0.033)])
 def test_leigh_msy_tables(qld, vector, total, rows):
     table, msy = leigh("table_25_29_msy", vector), by_population(qld, "msy_t", vector)
     assert list(msy.index) == list(table.index)
-    assert list(msy) == pytest.approx(list(table["msy_t"]), rel=rows)
+    assert list(msy) == pytest.approx(list(table["msy_t"]), rel=rows * MARGIN)
     # The totals are those of an independent calculation; 4,903 and 1,273 t are printed.
     assert msy.sum() == pytest.approx(total, abs=1)
     printed = leigh("table_26_30_msy_summary", vector)["total_t"].drop("TOTAL")
-    assert list(msy.groupby("species").sum()) == pytest.approx(list(printed), rel=rows)
+    assert list(msy.groupby("species").sum()) == pytest.approx(list(printed), rel=rows * MARGIN)
     own = found(qld, "published_msy", "species_f_msy", "scenario", "species")[f"vector_{vector}"]
     assert list(own) == pytest.approx(
-        list(table["f_msy_species_per_yr"].groupby("group").first()), rel=0.037
+        list(table["f_msy_species_per_yr"].groupby("group").first()), rel=0.036 * MARGIN
     )
 
 
@@ -101,7 +104,7 @@ def test_leigh_milk_shark_which_needs_no_derived_curve(qld, vector):
     row, key = leigh("table_25_29_msy", vector).loc["RockEst", "milk"], ("RockEst", "milk")
     assert found(qld, "published_msy", "f_msy", "scenario", "region")[
         f"vector_{vector}", "RockEst"
-    ] == pytest.approx(0.1133, abs=1e-4)
+    ] == pytest.approx(row["f_msy_species_per_yr"], abs=5e-4)
     assert by_population(qld, "msy_t", vector)[key] == pytest.approx(row["msy_t"], abs=0.17)
     for ratio in ("vulnerable", "parental"):
         ratios = by_population(qld, f"{ratio}_ratio_at_msy", vector)

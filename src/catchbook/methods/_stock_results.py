@@ -1,31 +1,17 @@
 """How the stock models report their draws."""
 
-from typing import Any
-
-import numpy as np
 from numpy.typing import ArrayLike
 
 from catchbook.assess._arrays import Floats
 from catchbook.assess.stock import sampling
 from catchbook.methods._base import Result, Series
-
-
-def spread(draws: Floats) -> dict[str, Any]:
-    """The median, standard deviation and 95 % interval over the first axis, for `Result.add`."""
-    lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
-    return {"estimate": median, "se": draws.std(axis=0), "lower": lower, "upper": upper}
+from catchbook.methods._uncertain import summary
 
 
 def band(label: str, x: ArrayLike, draws: Floats) -> Series:
     """The median of draws on the first axis, within their 95 % interval."""
-    values = spread(draws)
-    return Series(label, x, values["estimate"], values["lower"], values["upper"])
-
-
-def in_words(draws: Floats, form: str = ",.0f", unit: str = "") -> str:
-    """Such as `120 t (95 % interval 90 to 160)`."""
-    lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975])
-    return f"{median:{form}}{unit} (95 % interval {lower:{form}} to {upper:{form}})"
+    values = summary(draws)
+    return Series(label, x, values["estimate"], values.get("lower"), values.get("upper"))
 
 
 def under(scenario: str | None) -> str:

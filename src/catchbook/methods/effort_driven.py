@@ -31,7 +31,8 @@ from catchbook.methods._series import (
     years_left_out,
 )
 from catchbook.methods._single_stock import Ages, SingleStock, annual_catch
-from catchbook.methods._stock_results import band, spread, under
+from catchbook.methods._stock_results import band, under
+from catchbook.methods._uncertain import summary
 
 Fits = dict[tuple[str | None, float], EffortFit]
 
@@ -152,7 +153,7 @@ def _limits(settings: Settings, context: Context) -> dict[float, float]:
 
 
 def _estimate(best: Floats, likely: Floats) -> dict[str, Any]:
-    return spread(likely.T) | {"estimate": np.median(best, axis=-1)}
+    return summary(likely.T) | {"estimate": np.median(best, axis=-1)}
 
 
 def _poor_fits(fits: Fits, observed: Series, years: np.ndarray) -> list[tuple[str | None, float]]:

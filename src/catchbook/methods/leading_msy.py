@@ -21,7 +21,8 @@ from catchbook.assess.stock.likelihood import log_residuals
 from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._series import need_every_year, over_years, read_catch
 from catchbook.methods._single_stock import SingleStock, annual_catch
-from catchbook.methods._stock_results import band, in_words, report_convergence, spread, under
+from catchbook.methods._stock_results import band, report_convergence, under
+from catchbook.methods._uncertain import add_draws, in_words
 
 
 class Settings(SingleStock):
@@ -36,7 +37,7 @@ class Settings(SingleStock):
         None, description="The median and log-SD of a lognormal weight on the compensation ratio."
     )
     mcmc_steps: int = Field(
-        1500, ge=20, description="The steps that each of 32 walkers keeps, after half as many more."
+        3000, ge=20, description="The steps that each of 32 walkers keeps, after half as many more."
     )
 
     @model_validator(mode="after")
@@ -95,7 +96,7 @@ def _report(
         "natural_mortality": population.stock.natural_mortality[:, 0, 0],
         "index_log_sd": np.sqrt(squares / context.rng.chisquare(freedom, len(rows))),
     }.items():
-        result.add(quantity, **spread(draws), **labels)
+        add_draws(result, quantity, draws, **labels)
         result.draws[f"{quantity}_{scenario}" if scenario else quantity] = draws
     by_year = {
         "vulnerable_biomass_t": biomass,
@@ -103,7 +104,7 @@ def _report(
         "depletion": path.parents,
     }
     for quantity, draws in by_year.items():
-        result.add(quantity, **spread(draws.T), **labels, fishing_year=years)
+        add_draws(result, quantity, draws.T, **labels, fishing_year=years)
     result.add("p_overfishing", overfishing := np.mean(path.harvest_rate[-1] > rate), **labels)
 
     level = np.broadcast_to(rate[:, None], path.harvest_rate.T.shape)
@@ -122,6 +123,6 @@ def _report(
     ):
         result.charts.append(Chart(title + under(scenario), "Fishing year", unit, series))
     return (
-        f"MSY is {in_words(msy, unit=' t')} at a harvest rate of {in_words(rate, '.1%')}"
+        f"MSY in tonnes is {in_words(msy, 1)} at a harvest rate of {in_words(rate)}"
         f"{under(scenario)}. The chance that {years[-1]} was fished harder than that is {overfishing:.0%}."
     ) + report_convergence(result, chains, scenario)

@@ -29,7 +29,8 @@ from catchbook.assess.stock.regional_fit import RegionalFit, fit_regional
 from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._mixed_stock import fishing_mortality, hidden_species, vulnerability_chart
 from catchbook.methods._regional_inputs import RegionalSettings, build_model, catch_scenarios
-from catchbook.methods._stock_results import band, in_words, report_convergence, spread, under
+from catchbook.methods._stock_results import band, report_convergence, under
+from catchbook.methods._uncertain import add_draws, in_words
 
 _KEPT_DRAWS = 800
 
@@ -95,17 +96,15 @@ class _Report:
         total, weakest = self._estimates(points)
         best = self.fit.msy_t(self.fit.best).sum()
         self.result.add("ml_total_msy_t", best, scenario=self.scenario)
-        size = (
-            in_words(total, unit=" t")
-            if chains
-            else f"{best:,.0f} t by maximum likelihood, with no interval"
+        verdict = (
+            f"MSY in tonnes is {in_words(total, 1)}{under(self.scenario)}, limited by {weakest}."
         )
-        verdict = f"MSY is {size}{under(self.scenario)}, limited by {weakest}."
-        return verdict + (report_convergence(self.result, chains, self.scenario) if chains else "")
+        if not chains:
+            return verdict + " That is the most likely value: set mcmc_steps for an interval."
+        return verdict + report_convergence(self.result, chains, self.scenario)
 
     def _add(self, quantity: str, draws: Floats, **labels: Any) -> None:
-        values = spread(draws) if len(draws) > 1 else {"estimate": draws[0]}
-        self.result.add(quantity, **values, scenario=self.scenario, **labels)
+        add_draws(self.result, quantity, draws, scenario=self.scenario, **labels)
 
     def _chart(
         self, title: str, x_label: str, y_label: str, series: list[Series], **more: Any

@@ -89,6 +89,7 @@ def _scenario(
         rows["region"].factorize(),
     )
     names, suffix = list(found), f", {scenario}" if scenario else ""
+    prefix = f"{scenario}: " if scenario else ""
     shapes, curves = _curves(
         rows_for(curve_rows, names, settings.vulnerability), settings.vulnerability
     )
@@ -119,9 +120,8 @@ def _scenario(
         label = "corrected" if ending else "as published" if settings.as_published else "F_MSY"
         bars.append(Series(label, names, own, style="bars"))
         limits.append(f"{names[own.argmin()]} at {own.min():.3f}")
-    result.warnings += [
-        w[:-1] + f"{suffix}." for w in hidden_species(species, shapes, curves, names)
-    ]
+    for warning in hidden_species(species, shapes, curves, names):
+        result.warnings.append(prefix + warning)
     by_region = Series("MSY", list(regions), np.bincount(region_of, msy), style="bars")
     result.charts += [
         Chart(f"MSY by region{suffix}", "Region", "MSY (t a year)", [by_region]),
@@ -129,7 +129,7 @@ def _scenario(
         vulnerability_chart(f"Vulnerability{suffix}", species, shapes, curves, names),
     ]
     after = f", or {limits[1]} with the pupping interval corrected" if settings.as_published else ""
-    return f"MSY is {msy.sum():,.0f} t{suffix}; the lowest F_MSY is that of {limits[0]}{after}."
+    return f"{prefix}MSY is {msy.sum():,.0f} t; the lowest F_MSY is that of {limits[0]}{after}."
 
 
 def _curves(rows: pd.DataFrame, file: str) -> tuple[Any, Floats]:

@@ -20,7 +20,8 @@ from catchbook.assess.stock.equilibrium import HIGHEST_HARVEST_RATE, u_msy_limit
 from catchbook.assess.stock.life_history import LifeHistory
 from catchbook.methods._base import Chart, Context, Method, Result
 from catchbook.methods._single_stock import Ages, Biology
-from catchbook.methods._stock_results import band, in_words, spread
+from catchbook.methods._stock_results import band
+from catchbook.methods._uncertain import add_draws, in_words
 from catchbook.schemas.settings import Code
 
 
@@ -82,13 +83,13 @@ def run(settings: Settings, context: Context) -> Result:
     ).r
 
     result = Result(draws={"umsy_limit": limits, "age_at_first_harvest": ages})
-    result.add("umsy_limit", **spread(limits), age=ages, species=settings.species)
+    add_draws(result, "umsy_limit", limits, age=ages, species=settings.species)
     result.add("umsy_limit_mean", limits.mean(axis=0), age=ages, species=settings.species)
-    result.add("compensation_limit", **spread(stock.virgin_output), species=settings.species)
-    result.add("r", **spread(r), species=settings.species)
+    add_draws(result, "compensation_limit", stock.virgin_output, species=settings.species)
+    add_draws(result, "r", r, species=settings.species)
     result.verdict = (
         f"With first harvest at age {ages[0]:g}, the harvest rate at MSY cannot be above "
-        f"{in_words(limits[:, 0], '.1%', ' a year')}."
+        f"{in_words(limits[:, 0])}."
     )
     result.notes.append(f"{settings.draws} life histories, with Beverton-Holt recruitment.")
     if declining:
