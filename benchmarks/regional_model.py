@@ -1,6 +1,6 @@
 """Fits the regional model to simulated data from Leigh's (2015) 61 populations over 40 years.
 
-    python benchmarks/regional_model.py [--steps 300] [--fishing 1] [--seed 1]
+    python benchmarks/regional_model.py [--steps 500] [--fishing 1] [--seed 1]
 
 `--steps 0` leaves out MCMC. `--fishing 0.01` gives data that cannot bound the stock.
 """
@@ -25,7 +25,7 @@ NEIGHBOURS = np.array([[0, 1], [1, 2], [2, 3], [3, 4], [4, 6], [5, 6], [6, 7], [
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=300)
+    parser.add_argument("--steps", type=int, default=500)
     parser.add_argument("--fishing", type=float, default=1)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()

@@ -158,7 +158,7 @@ def test_precise_data_give_back_the_true_parameters():
 
 def test_mcmc_on_the_warehouse_brackets_the_truth(project):
     truth, model = simulate()
-    run(project, model, CONFIG.replace("mcmc_steps = 0", "mcmc_steps = 150\nmcmc_chains = 2"))
+    run(project, model, CONFIG.replace("mcmc_steps = 0", "mcmc_steps = 250\nmcmc_chains = 2"))
     lower, upper = np.transpose(
         project.rows(
             "select lower, upper from estimates where quantity = 'msy_t' order by region, species"

@@ -37,7 +37,7 @@ _KEPT_DRAWS = 800
 
 class Settings(RegionalSettings):
     mcmc_steps: int = Field(
-        300,
+        500,
         ge=0,
         description="The steps kept in each chain. 0 gives maximum likelihood with no intervals.",
     )
