@@ -38,3 +38,14 @@ def linked(rows: pd.DataFrame, context: Context, name: str) -> pd.DataFrame:
             applies &= rows["latitude"] < link["max_latitude"]
         species[applies] = link["linked_to"]
     return rows.assign(species=species)
+
+
+def species_codes(context: Context, view: str, wanted: list[str]) -> list[str]:
+    """The wanted species as a view spells them. None wanted stays none, which means all."""
+    known = context.query(f"select distinct species from {view} order by all")
+    return list(chosen(known, species=wanted)["species"]) if wanted else []
+
+
+def species_label(codes: list[str]) -> str | None:
+    """What `estimates` calls several species added together."""
+    return " + ".join(codes) or None
