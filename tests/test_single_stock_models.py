@@ -198,6 +198,23 @@ def test_a_gap_or_impossible_value_in_a_series_is_named(
     assert words in outcome(project)[1]
 
 
+def test_an_index_of_the_same_species_added_together_is_taken_and_one_of_others_is_not(project):
+    catch, biomass = simulate(1e-4 * EFFORT, continuous=True)
+    index = pd.DataFrame(
+        {"fishing_year": YEARS, "species": "HAKE + ling", "relative_cpue": biomass}
+    )
+    project.write("relative_cpue.csv", index.to_csv(index=False))
+    run(
+        project,
+        config("effort_driven").replace('"hake"', '["ling", "hake"]'),
+        catch_t=catch,
+        effort_hours=EFFORT,
+    )
+    assert interval(project, "b0_t")[1] == pytest.approx(10_000, rel=1e-3)
+    run(project, config("effort_driven"))
+    assert outcome(project)[0] == "no_records"
+
+
 def test_an_unfinished_year_can_be_left_out(project):
     catch, biomass = simulate(1e-4 * EFFORT, continuous=True)
     catch[-1] /= 10

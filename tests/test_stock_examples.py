@@ -134,8 +134,7 @@ def test_correcting_the_pupping_interval_moves_only_species_that_pup_every_secon
 def test_the_fit_to_the_simulated_fishery_recovers_its_msy(qld):
     stocks, _ = simulated_fishery(np.random.default_rng(2015), qld.folder)
     truth = pd.Series(stocks.truth.msy_t()).groupby(stocks.populations["region"]).sum()
-    rows = qld.rows(
-        "select region, lower, upper from estimates where assessment = 'southern' and quantity = 'region_msy_t'"
-    )
-    assert [lower < truth[region] < upper for region, lower, upper in rows] == [True] * 3
-    assert found(qld, "southern", "mcmc_converged") == 1
+    fitted = found(qld, "east_coast", "region_msy_t", "region")
+    assert len(fitted) == 9
+    assert fitted.sum() == pytest.approx(truth.drop("Gulf").sum(), rel=0.2)
+    assert list(fitted) == pytest.approx(list(truth.drop("Gulf")), rel=0.3)

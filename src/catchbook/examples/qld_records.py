@@ -21,7 +21,7 @@ def write_qld_shark(folder: Path) -> None:
     # Observers meet the minor species among the medium whalers.
     links = _table(folder, "links")
     names = links.assign(group=links["linked_to"].replace(queensland.UNIDENTIFIED, "spot_tail"))
-    seen = queensland.observer_records(rng, stocks, days, names, 0.03, range(2006, 2013))
+    seen = queensland.observer_records(rng, stocks, days, names, 0.1, range(2006, 2013))
     write_csv(seen, folder / "inbox" / "simulated_observers.csv")
 
 

@@ -164,6 +164,10 @@ def _catch_rates(
     settings: RegionalSettings, years: np.ndarray, context: Context, result: Result
 ) -> tuple[Floats, Floats]:
     rows, columns = read_index(settings.index, [], context), []
+    if len(named := rows["species"].dropna().unique()):
+        result.warnings.append(
+            f"The index is of {', '.join(named)}, and is taken as that of all species."
+        )
     for name in settings.regions:
         own = one_a_year(rows[rows["region"].str.upper().isin([name.upper()])], "index")
         result.warnings += years_left_out(own.index, years, f"index in {name}")

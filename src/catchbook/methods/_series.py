@@ -161,15 +161,23 @@ def _read(
         if len(found := rows[rows["quantity"] == quantity]):
             if origin.file and found.duplicated(["fishing_year", *_LABELS]).any():
                 raise EstimationError("bad_file", f"{origin.file} repeats a year. Remove one row.")
-            if found["species"].notna().all():
-                found = chosen(found, species=species)
-            elif found["species"].notna().any():
-                raise EstimationError(
-                    "ambiguous_series",
-                    f"{origin.file or origin.assessment} names a species in only some rows of {quantity}.",
-                )
-            return chosen(found, region=filter(None, [origin.region]))
+            return chosen(_of_species(found, species), region=filter(None, [origin.region]))
     raise EstimationError(
         "no_series",
         f"{origin.file or origin.assessment} gives no {' or '.join(wanted)} by year. Check `quantity`.",
+    )
+
+
+def _of_species(rows: pd.DataFrame, species: list[str]) -> pd.DataFrame:
+    """A series that names no species, or exactly these added together, is taken whole."""
+    labels = [set(label.upper().split(" + ")) for label in rows["species"].dropna().unique()]
+    if labels and rows["species"].isna().any():
+        raise EstimationError(
+            "ambiguous_series",
+            f"Only some rows of {rows['quantity'].iloc[0]} name a species. Name it in all.",
+        )
+    return (
+        rows
+        if labels in ([], [{code.upper() for code in species}])
+        else chosen(rows, species=species)
     )

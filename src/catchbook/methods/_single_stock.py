@@ -11,6 +11,7 @@ from catchbook.assess._arrays import Floats
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.stock.life_history import LifeHistory
 from catchbook.methods._base import Context, Method, Result, Series
+from catchbook.methods._codes import species_label
 from catchbook.methods._series import (
     Input,
     assessments_in,
@@ -105,8 +106,8 @@ class SingleStock(Method):
 
     @property
     def label(self) -> str | None:
-        """The species for `estimates`: null when the stock is of several."""
-        return self.species[0] if len(self.species) == 1 else None
+        """The species for `estimates`."""
+        return species_label(self.species)
 
     def index_over(
         self, years: np.ndarray, context: Context, result: Result
@@ -114,6 +115,10 @@ class SingleStock(Method):
         """The index in each year of the model, and its points for a chart."""
         rows = one_a_year(read_index(self.index, self.species, context), "index")
         result.warnings += years_left_out(rows.index, years, "index")
+        if len(joined := rows["region"].dropna().unique()) > 1:
+            result.warnings.append(
+                f"The index joins {', '.join(joined)}, which must share one scale."
+            )
         index, se = over_years(rows["estimate"], years), over_years(rows["se"], years)
         if self.index_floor and (low := index < self.index_floor).any():
             index = np.where(low, self.index_floor, index)

@@ -176,7 +176,7 @@ class _Report:
             )
         own_rates = np.median(mixed.species_harvest_rate, axis=0)[model.species_of]
         weakest = np.where(model.in_region, own_rates[:, None], np.inf).argmin(axis=0)
-        return msy.sum(axis=1), " and ".join(dict.fromkeys(self.names[model.species_of[weakest]]))
+        return msy.sum(axis=1), ", ".join(dict.fromkeys(self.names[model.species_of[weakest]]))
 
     def _likelihood(self) -> None:
         """How well the most likely point fits."""

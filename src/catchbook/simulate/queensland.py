@@ -61,7 +61,8 @@ def simulate_logbooks(
         places.reset_index().groupby("region")["index"].agg(f)[regions].to_numpy()
         for f in ("min", "size")
     )
-    place = places.iloc[first[region] + boat % count[region]]
+    # Each boat has a home ground, and in one month a year fishes the next.
+    place = places.iloc[first[region] + (boat + (day < 30)) % count[region]]
     days = pd.DataFrame(
         {
             "vessel": np.char.add("F", (boat + 101).astype(str)),
