@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
 from published_targets import MARGIN
 from support import published_table
 
@@ -36,9 +37,9 @@ def test_forrest_table_5_11(nsw, scenario, bound):
         f"catch_scenario == '{bound}' and not poor_fit"
     )
     assert list(table["age_first_harvest_yr"]) == [1, 3, 5]
-    for quantity, column in {"b0_t": "b0_t", "catchability": "qc_per_h"}.items():
+    for quantity, column, allowed in [("b0_t", "b0_t", 0.05), ("catchability", "qc_per_h", 0.04)]:
         estimates = found(nsw, "harrissoni", quantity, "scenario", "age")[scenario]
-        assert list(estimates.loc[[1, 3, 5]]) == pytest.approx(list(table[column]), rel=0.05)
+        assert list(estimates.loc[[1, 3, 5]]) == pytest.approx(list(table[column]), rel=allowed)
     good = found(nsw, "harrissoni", "poor_fit", "scenario", "age")[scenario].loc[
         lambda poor: poor == 0
     ]
@@ -48,14 +49,29 @@ def test_forrest_table_5_11(nsw, scenario, bound):
 
 @in_nsw
 def test_forrest_tables_4_3_and_4_4(nsw):
-    limits = found(nsw, "published_umsy_limit", "umsy_limit_mean", "age")
-    assert list(limits) == pytest.approx(
-        list(published_table("forrest2008/table_4_03_umsy_limit")["umsy_lim_mean"]), abs=0.01
+    printed = published_table("forrest2008/table_4_03_umsy_limit").query(
+        "species == 'centrophorus_harrissoni'"
     )
+    limits = found(nsw, "published_umsy_limit", "umsy_limit_mean", "age")
+    assert list(limits) == pytest.approx(list(printed["umsy_lim_mean"]), abs=0.01)
     # An independent calculation from the same assumed life history.
     assert list(limits.loc[[1, 5, 9, 15]]) == pytest.approx([0.037, 0.046, 0.058, 0.099], abs=0.002)
     assert found(nsw, "published_umsy_limit", "r") == pytest.approx(0.089, abs=0.003)
     assert (found(nsw, "umsy_limit", "umsy_limit_mean", "age") < 0.8 * limits).all()
+
+
+def test_forrest_table_4_5_follows_from_tables_4_3_and_4_4():
+    rows = published_table("forrest2008/table_4_03_umsy_limit").merge(
+        published_table("forrest2008/table_4_04_r")
+    )
+    for age, correlation, slope, intercept in published_table(
+        "forrest2008/table_4_05_regression"
+    ).to_numpy():
+        own = rows[rows["age_first_harvest_yr"] == age]
+        line = scipy.stats.linregress(own["r_mean_per_yr"], own["umsy_lim_mean"])
+        assert line.slope == pytest.approx(slope, abs=0.023 * MARGIN)
+        assert line.intercept == pytest.approx(intercept, abs=0.002 * MARGIN)
+        assert line.rvalue == pytest.approx(correlation, abs=0.085 * MARGIN)
 
 
 @in_nsw
@@ -100,19 +116,44 @@ def test_each_region_is_held_to_the_species_that_limits_it_in_leigh(qld, vector)
 @in_qld
 @pytest.mark.parametrize("vector", [1, 2])
 def test_leigh_milk_shark_which_needs_no_derived_curve(qld, vector):
-    """In RockEst the milk shark sets the rate, so its row follows from printed inputs alone."""
-    row, key = leigh("table_25_29_msy", vector).loc["RockEst", "milk"], ("RockEst", "milk")
-    assert found(qld, "published_msy", "f_msy", "scenario", "region")[
-        f"vector_{vector}", "RockEst"
-    ] == pytest.approx(row["f_msy_species_per_yr"], abs=5e-4)
-    assert by_population(qld, "msy_t", vector)[key] == pytest.approx(row["msy_t"], abs=0.17)
-    for ratio in ("vulnerable", "parental"):
-        ratios = by_population(qld, f"{ratio}_ratio_at_msy", vector)
-        assert ratios[key] == pytest.approx(row[f"{ratio}_biomass_ratio"], abs=0.004)
-    virgin = leigh("table_27_31_biomass", vector)["virgin_vulnerable_t"]
-    assert by_population(qld, "virgin_parental_t", vector)[key] / virgin[key] == pytest.approx(
-        0.426, abs=5e-4
+    table = leigh("table_25_29_msy", vector).xs("milk", level="group")
+
+    def milk(quantity):
+        return by_population(qld, quantity, vector).xs("milk", level="species")
+
+    rate = found(qld, "published_msy", "species_f_msy", "scenario", "species")[
+        f"vector_{vector}", "milk"
+    ]
+    assert rate == pytest.approx(table["f_msy_species_per_yr"].iloc[0], abs=5e-4)
+    assert list(milk("msy_t")) == pytest.approx(list(table["msy_t"]), abs=0.17)
+    for kind in ("vulnerable", "parental"):
+        assert list(milk(f"{kind}_ratio_at_msy")) == pytest.approx(
+            list(table[f"{kind}_biomass_ratio"]), abs=0.004 * MARGIN
+        )
+    virgin = leigh("table_27_31_biomass", vector)["virgin_vulnerable_t"].xs("milk", level="group")
+    assert list(milk("virgin_parental_t") / virgin) == pytest.approx([0.426] * 8, abs=5e-4)
+
+
+@in_qld
+@pytest.mark.parametrize(("vector", "rounding"), [(1, 0.013), (2, 0.041)])
+def test_msy_is_harvest_rate_times_biomass_here_as_in_leigh(qld, vector, rounding):
+    table, virgin = (
+        leigh("table_25_29_msy", vector),
+        leigh("table_27_31_biomass", vector)["virgin_vulnerable_t"],
     )
+    printed = (
+        -np.expm1(-table["f_msy_subregion_per_yr"]) * table["vulnerable_biomass_ratio"] * virgin
+    )
+    assert list(printed) == pytest.approx(list(table["msy_t"]), rel=rounding * MARGIN)
+    biomass = by_population(qld, "vulnerable_ratio_at_msy", vector) * virgin.to_numpy()
+    rates = -np.expm1(
+        -found(qld, "published_msy", "f_msy", "scenario", "region")[f"vector_{vector}"]
+    )
+    assert list(biomass.mul(rates, level="region")) == pytest.approx(
+        list(by_population(qld, "msy_t", vector))
+    )
+    totals = leigh("table_28_32_virgin_vulnerable_summary", vector)["total_t"].drop("TOTAL")
+    assert list(virgin.groupby("group").sum()) == pytest.approx(list(totals), abs=1)
 
 
 @in_qld

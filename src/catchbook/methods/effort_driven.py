@@ -205,7 +205,7 @@ def _charts(
         lines["index"].append(observed_index)
         lines["catch"].append(Series("observed", years[seen], catch[seen], style="points"))
         lines["harvest_rate"] += [
-            Series(names[age], years[[0, -1]], [limits[age]] * 2, style="dashed")
+            Series(names[age], years, np.full(len(years), limits[age]), style="dashed")
             for age in own
             if limits
         ]

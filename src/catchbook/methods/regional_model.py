@@ -214,24 +214,23 @@ class _Report:
                 f"Fit to catch rates in {region}", "Fishing year", "Relative catch rate", lines
             )
 
-        labels = list(self.populations["region"] + " " + self.populations["species"])
         shares = model.species_counts / (model.species_counts @ model.in_region)[model.region_of]
         lines = [
-            Series("observed", labels, shares, style="bars"),
-            Series("model", labels, terms.species_shares, style="bars"),
+            Series(region, shares[own], terms.species_shares[own], style="points")
+            for region, own in zip(self.regions, model.in_region.T > 0, strict=True)
         ]
-        self._chart("Fit to species", "Population", "Share of the region's observed fish", lines)
-        lines = []
+        lines.append(Series("perfect fit", [0, shares.max()], [0, shares.max()], style="dashed"))
+        self._chart(
+            "Fit to species", "Observed share of the region's fish", "Share in the model", lines
+        )
         for i, name in enumerate(self.names):
             counts = model.length_counts[model.species_of == i]
             expected = counts.sum(axis=1) @ terms.length_shares[model.species_of == i]
-            shown = (expected > 0.1) | counts.any(axis=0)
-            lengths = model.species.lengths_cm[shown]
-            lines += [
-                Series(name, lengths, counts.sum(axis=0)[shown], style="points"),
-                Series(name, lengths, expected[shown]),
-            ]
-        self._chart("Fit to lengths (points observed)", "Length (cm)", "Fish in the class", lines)
+            if (shown := (expected > 0.1) | counts.any(axis=0)).any():
+                lengths = model.species.lengths_cm[shown]
+                observed = Series("observed", lengths, counts.sum(axis=0)[shown], style="points")
+                lines = [observed, Series("model", lengths, expected[shown])]
+                self._chart(f"Fit to lengths of {name}", "Length (cm)", "Fish in the class", lines)
         title = f"Most likely vulnerability{under(self.scenario)}"
         result.charts.append(
             vulnerability_chart(title, model.species, model.shapes, curves, list(self.names))

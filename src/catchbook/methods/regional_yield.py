@@ -111,21 +111,23 @@ def _scenario(
         versions["_corrected"] = weakest_species_yield(
             corrected, shapes, curves, species_of, region_of
         )
-    bars, limits = [], []
+    points, limits = [], []
     for ending, version in versions.items():
         own = fishing_mortality(version.species_harvest_rate)
         lowest = fishing_mortality(version.region_harvest_rate)
         result.add(f"species_f_msy{ending}", own, scenario=scenario, species=names)
         result.add(f"f_msy{ending}", lowest, scenario=scenario, region=regions)
         label = "corrected" if ending else "as published" if settings.as_published else "F_MSY"
-        bars.append(Series(label, names, own, style="bars"))
+        points.append(Series(label, names, own, style="points"))
         limits.append(f"{names[own.argmin()]} at {own.min():.3f}")
     for warning in hidden_species(species, shapes, curves, names):
         result.warnings.append(prefix + warning)
     by_region = Series("MSY", list(regions), np.bincount(region_of, msy), style="bars")
     result.charts += [
         Chart(f"MSY by region{suffix}", "Region", "MSY (t a year)", [by_region]),
-        Chart(f"F_MSY of each species alone{suffix}", "Species", "F (per year)", bars),
+        Chart(
+            f"F_MSY of each species alone{suffix}", "Species", "F (per year)", points, log_y=True
+        ),
         vulnerability_chart(f"Vulnerability{suffix}", species, shapes, curves, names),
     ]
     after = f", or {limits[1]} with the pupping interval corrected" if settings.as_published else ""
