@@ -129,15 +129,15 @@ def cases(work, options):
     yield "with apportioning, gate and report", night(fresh(out, work / "one", EVERYTHING))
     yield "in 2,000 files", night(fresh(out, work / "many"), "--no-report")
     same(totals(out), expected)
+    if options.large:
+        limited = fresh(out, work / "large", 'engine.memory_limit = "4GB"')
+        yield "ten times the rows, limit 4 GB", night(limited, "--no-report")
     if options.spark:
         yield (
             "on Spark, in local mode",
             night(fresh(out, work / "one", 'engine.name = "spark"'), "--no-report"),
         )
         same(totals(out), expected)
-    if options.large:
-        limited = fresh(out, work / "large", 'engine.memory_limit = "4GB"')
-        yield "ten times the rows, limit 4 GB", night(limited, "--no-report")
 
 
 def main():
@@ -156,8 +156,9 @@ def main():
         results = []
         for _ in range(options.repeats):
             for case, figures in cases(work, options):
-                print(f"{case}: {figures[0]:.1f} s", file=sys.stderr)
+                print(f"{case}: {figures[0]:.1f} s, {figures[1]:.2f} GB", file=sys.stderr)
                 results.append((case, *figures))
+            options.large = options.spark = False  # These are slow, and are run once.
     table = pd.DataFrame(results, columns=["case", "seconds", "peak GB"])
     table = table.groupby("case", sort=False).agg({"seconds": "min", "peak GB": "max"})
     for case in ("floor", "first load"):

@@ -17,7 +17,7 @@ from catchbook.schemas.views import VIEWS
 from catchbook.warehouse.connection import published
 
 COMMAND = [sys.executable, "-m", "catchbook"]
-HISTORY = {"runs", "file_history", "changes", "change_history"}
+HISTORY = {"runs", "loads", "file_history", "changes", "change_history"}
 ROOT = Path(__file__).parents[1]
 
 

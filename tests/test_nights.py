@@ -1,12 +1,22 @@
 """Files arriving, changing and leaving over several runs."""
 
 import hashlib
+import json
+import os
 import shutil
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
+from support import Project
 
 import catchbook
+from catchbook.pipeline import derive
+from catchbook.simulate.files import write_csv
+from catchbook.simulate.fleet import simulate_fleet
+from catchbook.simulate.observers import observe
+from catchbook.simulate.returns import spoil
 
 HEADER = "vessel,date,hours_per_shot,species,catch_kg\n"
 FIRST = HEADER + "A,2000-01-01,4,P,10\nA,2000-01-02,,P,20\nA,2001-01-01,5,P,1\n"
@@ -195,3 +205,66 @@ def test_check_previews_a_file_with_published_donors_and_stores_nothing(loaded, 
     assert {
         path: path.read_bytes() for path in loaded.folder.rglob("*") if path.is_file()
     } == before
+
+
+def test_a_quiet_night_reports_what_a_full_pass_would_and_imports_no_pandas(loaded):
+    def summary(*flags):
+        done = loaded.cli(
+            "run", "--json", *flags, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+        )
+        found = json.loads(done.stdout)
+        kept = {k: v for k, v in found.items() if k not in ("run_id", "seconds", "report")}
+        return kept, " pandas\n" in done.stderr
+
+    quiet, imports_pandas = summary("--no-report")
+    assert not imports_pandas
+    assert summary() == (quiet, True)
+    assert len(set(loaded.rows("select * exclude (run_id) from loads where run_id > 1"))) == 1
+
+
+def test_a_change_that_keeps_a_files_size_and_date_is_no_quiet_night(loaded):
+    (path,) = (loaded.folder / "inbox").iterdir()
+    before = path.stat()
+    path.write_text(FIRST.replace("P,10", "P,90"))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    loaded.run()
+    assert loaded.one(TOTAL) == 111
+
+
+APPORTIONED = """
+    fishery.year_start_month = 7
+    rules.profile = "wa_gillnet"
+    sources.returns = { kind = "logbook", files = "returns_*.csv", preset = "wa_caess" }
+    sources.observers = { kind = "observer", files = "observers.csv" }
+    apportion = [
+        { method = "fleet", group = "22999", species = ["17001", "17003", "18003", "18007"], shrinkage = 2 },
+        { method = "observer", group = "22999", species = ["17001", "17003", "18003", "18007"] },
+    ]
+"""
+
+
+def test_a_late_file_recomputes_only_its_year_and_batches_change_nothing(tmp_path, monkeypatch):
+    rng = np.random.default_rng(3)
+    fleet = simulate_fleet(rng, vessels=15, years=range(1988, 1992))
+    rows, observed = spoil(rng, fleet).rows, observe(rng, fleet, 0.05, 1989)
+    is_late = pc.and_(pc.equal(rows["YEAR"], 1990), pc.equal(rows["MONTH"], 3))
+    nightly, at_once = Project(tmp_path / "nightly"), Project(tmp_path / "at_once")
+    for project in (nightly, at_once):
+        project.configure(APPORTIONED)
+        write_csv(observed, project.folder / "observers.csv")
+        write_csv(rows.filter(pc.invert(is_late)), project.folder / "returns_1.csv")
+    write_csv(rows.filter(is_late), at_once.folder / "returns_2.csv")
+    at_once.run()
+
+    batches, narrow = [], derive._narrow_to
+    monkeypatch.setattr(
+        derive, "_narrow_to", lambda db, years: (batches.append(years), narrow(db, years))
+    )
+    monkeypatch.setattr(derive, "_BATCH_EVENTS", 100)
+    nightly.run()
+    assert len(batches) > 1
+    write_csv(rows.filter(is_late), nightly.folder / "returns_2.csv")
+    batches.clear()
+    nightly.run()
+    assert batches == [[1989]]
+    assert nightly.snapshot() == at_once.snapshot()

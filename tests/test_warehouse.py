@@ -99,10 +99,10 @@ def test_migrations_run_in_order_and_a_newer_format_is_refused(project, monkeypa
         patch.setattr(migrations, "MIGRATIONS", steps)
         for module in ("migrations", "storage"):
             patch.setattr(f"catchbook.warehouse.{module}.FORMAT_VERSION", now + 2)
-        project.run()
+        project.run(full=True)
     assert project.one("select n from store.added") == 2
     with pytest.raises(catchbook.CatchbookError, match=f"has format {now + 2}.*Upgrade catchbook"):
-        project.run()
+        project.run(full=True)
 
 
 def test_someone_elses_database_is_left_alone(project):

@@ -52,7 +52,7 @@ def fit_poisson(
             "too_many_levels",
             f"The factors have {edges[-1]:,} levels besides the largest. Drop one.",
         )
-    totals = [np.bincount(factor, y) for factor in levels]
+    totals = [np.bincount(factor, y).astype(np.float64) for factor in levels]
     if not np.isfinite(y + offsets).all() or y.min() < 0 or min(t.min() for t in totals) <= 0:
         raise EstimationError(
             "bad_records", "Values must be finite and not negative, and each level needs a catch."

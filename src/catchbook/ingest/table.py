@@ -5,6 +5,7 @@ import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -73,6 +74,7 @@ class Table(ABC):
             )
 
 
+@lru_cache(4096)
 def header_key(name: str) -> str:
     """What two spellings of one header have in common."""
     return re.sub(r"[\s_.-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())

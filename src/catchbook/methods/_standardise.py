@@ -63,7 +63,7 @@ def _year_month_dispersion(rows: pd.DataFrame, factors: Sequence[str], fit: Pois
         raise EstimationError(
             "too_few_months", 'Too few months are fished for standard_errors = "year_month".'
         )
-    return (fit.deviance - interaction.deviance) / df
+    return float((fit.deviance - interaction.deviance) / df)
 
 
 def standardise(

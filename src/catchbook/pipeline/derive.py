@@ -25,7 +25,7 @@ from catchbook.warehouse.storage import STORED, get_meta, set_meta
 from catchbook.warehouse.view_definitions import define_views
 
 # About how many logbook events are in memory at once.
-_BATCH_EVENTS = 700_000
+_BATCH_EVENTS = 500_000
 _LOGBOOK_TABLES = ("logbook_events", "logbook_catch")
 
 

@@ -1,6 +1,8 @@
 """The order of the corrections: scope, effort, whole weight, and then species."""
 
-from typing import Any
+from typing import Any, cast
+
+import pyarrow as pa
 
 from catchbook.reconstruction.apportion import apportion, start_logs
 from catchbook.reconstruction.effort_model import PREDICTIONS, predict_effort
@@ -21,7 +23,7 @@ def mend_effort(db: Database, imputation: str) -> None:
     predictions = PREDICTIONS.empty_table()
     if imputation == "model":
         predictions = predict_effort(
-            db.execute(STEPS.text("model_inputs")).to_arrow_table().to_pandas()
+            cast(pa.Table, db.execute(STEPS.text("model_inputs")).to_arrow_table()).to_pandas()
         )
     put_table(db, "predictions", predictions)
     STEPS.tables(db, "replacements", "long_days", "effort_changes")

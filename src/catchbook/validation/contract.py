@@ -42,17 +42,16 @@ def breaches(schema: pa.DataFrameSchema) -> list[tuple[str, str, str]]:
     return found + [(r.field, f"not ({r.holds_sql})", r.reason) for r in about(schema, "rules")]
 
 
+def any_breach(schema: pa.DataFrameSchema) -> str:
+    """The condition that a record breaks the schema in some way."""
+    return " or ".join(f"({condition})" for _, condition, _ in breaches(schema)) or "false"
+
+
 def faults_sql(schema: pa.DataFrameSchema, relation: str) -> str:
     """A query for every breach in a batch of records: file_id, line, field, value and reason."""
-    found = breaches(schema)
-    any_breach = " or ".join(f"({condition})" for _, condition, _ in found) or "false"
-    selects = [
+    return " union all ".join(
         f"select file_id, line, '{name}' as field, "
         f"{f'{name}__text' if schema.columns[name].checks else 'null'} as value, "
-        f"{literal(reason)} as reason from suspects where {condition}"
-        for name, condition, reason in found
-    ]
-    return (
-        f"with suspects as materialized (select * from {relation} where {any_breach}) "
-        + " union all ".join(selects)
+        f"{literal(reason)} as reason from {relation} where {condition}"
+        for name, condition, reason in breaches(schema)
     )

@@ -15,12 +15,12 @@ from catchbook.ingest.records import Batch
 from catchbook.schemas.config import Source
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
-from catchbook.validation.contract import faults_sql
+from catchbook.validation.contract import any_breach, faults_sql
 from catchbook.warehouse.connection import quoted
 from catchbook.warehouse.storage import STORED, forget_files
 
 # Small files are written together, because each statement has a fixed cost.
-_FLUSH_RECORDS = 500_000
+_FLUSH_RECORDS = 400_000
 # Unnamed rows that agree on these are one event. The list fixes each event_id, so it never changes.
 _IDENTITY = (
     *("vessel", "date", "start_time", "end_date", "year", "month"),
@@ -57,6 +57,7 @@ class Loader:
             if failure is None:
                 self._flush()
                 self._wait()
+        pa.default_memory_pool().release_unused()
 
     def add(self, file_id: int, batch: Batch) -> None:
         """Queues a batch. Row-per-event files are written whole, because their rows are compared."""
@@ -87,14 +88,19 @@ class Loader:
     def _write(self, batches: list[tuple[int, Batch]]) -> None:
         db = self._db
         records, faults, unknown = (
-            pa.concat_tables(_with_id(getattr(batch, part), file_id) for file_id, batch in batches)
+            _joined([(file_id, getattr(batch, part)) for file_id, batch in batches])
             for part in ("records", "faults", "unknown_codes")
         )
         if len(batches) > 8:  # DuckDB takes each piece of a table at a fixed cost.
             records, faults, unknown = (
                 table.combine_chunks() for table in (records, faults, unknown)
             )
-        with _registered(db, batch_records=records, batch_faults=faults, batch_unknown=unknown):
+        with _registered(db, batch=records.append_column("position", pa.arange(0, len(records)))):
+            query = f"select position from batch where {any_breach(self._schema)}"
+            is_suspect = np.zeros(len(records), dtype=bool)
+            is_suspect[db.sql(query).fetchnumpy()["position"]] = True
+        suspects = records.filter(is_suspect)
+        with _registered(db, batch_records=suspects, batch_faults=faults, batch_unknown=unknown):
             db.execute(f"""
                 create or replace temp table batch_rejects as
                 select distinct file_id, line, field, value, reason from batch_faults
@@ -159,24 +165,22 @@ class Loader:
             """)
 
     def _identity(self) -> str:
-        """SQL for the text that names a row's event. Blank fields leave no trace in it."""
+        """SQL for the text that names a row's event. An absent field is the same as a blank one."""
         chosen = [] if self._by_row else self._source.one_event_per
         parts = []
         for name in _IDENTITY:
             if name in self._schema.columns and (name in chosen or not chosen):
-                value = name
-                if about(self._schema.columns[name], "reads") == "code":
+                column, value = self._schema.columns[name], name
+                if about(column, "reads") == "code":
                     value = f"upper({name})"
-                elif name in (
-                    "latitude",
-                    "longitude",
-                ):  # to a metre, however many decimals are saved
-                    value = f"round({name}, 5)"
+                elif about(column, "sql_type") == "double":
+                    # A position to a metre, however many decimals are saved.
+                    value = f"try_cast({name} * 1e5 as bigint)"
                 elif name in ("year", "month"):
                     dated = f"{name}(date)" if chosen and "date" not in chosen else "null"
                     value = f"case when date is null then {name} else {dated} end"
-                parts.append(f"'{name}=' || {value}")
-        return f"coalesce('event=' || event, concat_ws(chr(31), {', '.join(parts) or 'null'}))"
+                parts.append(value)
+        return f"coalesce('event=' || event, concat({', chr(31), '.join(parts) or 'null'}))"
 
     def _key(self, identity: str) -> str:
         digest = f"md5({quoted(self._name)} || ':' || {identity})"
@@ -193,8 +197,10 @@ class Loader:
         )
 
 
-def _with_id(table: pa.Table, file_id: int) -> pa.Table:
-    return table.append_column("file_id", pa.array(np.full(len(table), file_id, dtype=np.int32)))
+def _joined(parts: list[tuple[int, pa.Table]]) -> pa.Table:
+    ids, tables = zip(*parts, strict=True)
+    file_id = np.repeat(np.array(ids, dtype=np.int32), [len(table) for table in tables])
+    return pa.concat_tables(tables).append_column("file_id", pa.array(file_id))
 
 
 @contextmanager
