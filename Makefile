@@ -15,6 +15,10 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+benchmark: .venv/.installed-dev
+	$(BIN)/python benchmarks/speed.py --large --spark
+	$(BIN)/python benchmarks/cpue.py
+
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py
 

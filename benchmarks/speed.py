@@ -99,12 +99,12 @@ def split(extract, folder, files):
         (folder / f"{i:04}.csv").write_bytes(b"".join([header, *lines[cuts[i] : cuts[i + 1]]]))
 
 
-def one_more_month(rows):
-    """A month as large as the extract's others, which revises its last year."""
-    rng = np.random.default_rng(2)
+def more_months(rows):
+    """Two months, each as large as one of the extract's. They revise its last year."""
+    rng, size = np.random.default_rng(2), rows // 360
     fleet = simulate_fleet(rng, rows // 600 + 5, range(2004, 2005), first_vessel=10**6)
-    month = spoil(rng, fleet).rows.sort_by([("YEAR", "descending"), ("MONTH", "descending")])
-    return month[: rows // 360]
+    latest = spoil(rng, fleet).rows.sort_by([("YEAR", "descending"), ("MONTH", "descending")])
+    return {"one more month": latest[size : 2 * size], "the month after": latest[:size]}
 
 
 def totals(project):
@@ -122,8 +122,9 @@ def cases(work, options):
     yield "first load", night(fresh(out, work / "one"), "--no-report")
     expected = totals(out)
     yield "nothing new", night(out, "--no-report")
-    write_csv(one_more_month(options.rows), out / "inbox" / "b.csv")
-    yield "one more month", night(out, "--no-report")
+    for case, month in more_months(options.rows).items():
+        write_csv(month, out / "inbox" / f"{case}.csv")
+        yield case, night(out, "--no-report")
     yield "peer", measure(Path(__file__).with_name("peer.py"), extract, fresh(out))
     same(pd.read_parquet(out / "totals.parquet"), expected)
     yield "with apportioning, gate and report", night(fresh(out, work / "one", EVERYTHING))

@@ -29,7 +29,8 @@ def test_an_event_id_is_a_fixed_hash_of_what_names_the_event(project):
     # The first 63 bits of the MD5 of the source, and of the fields joined by unit separators.
     from hashlib import md5
 
-    digest = md5(b"logbook:vessel=A\x1fdate=2000-01-01\x1fhours_per_shot=5.0").hexdigest()
+    fields = ["A", "2000-01-01", *[""] * 12, "500000", "", ""]  # hours are in units of 1e-5
+    digest = md5(("logbook:" + "\x1f".join(fields)).encode()).hexdigest()
     project.load(logbook="vessel,date,hours_per_shot,species,catch_kg\nA,2000-01-01,5,P,1\n")
     assert project.one("select event_id from effort") == f"logbook:{int(digest[:16], 16) >> 1:016x}"
 

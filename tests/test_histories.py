@@ -174,6 +174,8 @@ def test_a_history_that_lacks_a_figure_fails_by_name_and_leaves_nothing_stale(pr
         "gap": "part 1 has no catch in 2002",
     }
     assert project.rows("select 1 from estimates union all select 1 from catch_series") == []
+    with pytest.raises(catchbook.ConfigError, match="catch history gap, h, next failed"):
+        catchbook.export("jabba", project.folder / "out", project=project.folder)
 
 
 def test_catch_from_a_rate_counts_events_without_the_species_as_zeros(project):

@@ -39,6 +39,14 @@ class Stock:
 
 def stock_of(db: DuckDBPyConnection, options: Options, out: Output) -> Stock:
     """The stock that the options choose."""
+    query = (
+        "select assessment from assessments where method = 'catch_history' and status = 'failed'"
+    )
+    if failed := sorted(name for (name,) in db.execute(query).fetchall()):
+        raise ConfigError(
+            f"The catch history {', '.join(failed)} failed, so the catch may be incomplete. "
+            "Mend it or take it out, and run again."
+        )
     ((config,),) = db.execute("select config from runs order by run_id desc limit 1").fetchall()
     start_month = json.loads(config)["fishery"]["year_start_month"]
     species, regions = _spelt(db, "species", options.species), _spelt(db, "region", options.regions)

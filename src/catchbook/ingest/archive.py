@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
 
@@ -70,7 +71,15 @@ class Archive:
 
 def _copy(source: BinaryIO, target: BinaryIO) -> str:
     digest = hashlib.sha256()
-    while block := source.read(_BLOCK_BYTES):
+    block = source.read(_BLOCK_BYTES)
+    with ThreadPoolExecutor(1) as background:
+        while len(block) == _BLOCK_BYTES:
+            written = background.submit(target.write, block)
+            digest.update(block)
+            block = source.read(_BLOCK_BYTES)
+            written.result()
+    while block:  # A small file is not worth a thread.
         digest.update(block)
         target.write(block)
+        block = source.read(_BLOCK_BYTES)
     return digest.hexdigest()

@@ -9,7 +9,7 @@ import numpy as np
 
 from catchbook.schemas.errors import RefusedFile
 
-BLOCK_BYTES = 16 * 2**20
+BLOCK_BYTES = 4 * 2**20
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),

@@ -18,7 +18,12 @@ _SEMANTICS = {
     "spark.sql.parquet.datetimeRebaseModeInRead": "CORRECTED",
     "spark.sql.parquet.datetimeRebaseModeInWrite": "CORRECTED",
 }
-_QUIET = {"spark.log.level": "ERROR", "spark.ui.showConsoleProgress": "false"}
+_DEFAULTS = {
+    "spark.log.level": "ERROR",
+    "spark.ui.showConsoleProgress": "false",
+    # Events pack so well in Parquet that Spark would take them for a table small enough to broadcast.
+    "spark.sql.sources.fileCompressionFactor": "20",
+}
 _LOCAL = {
     "spark.driver.host": "127.0.0.1",
     "spark.driver.bindAddress": "127.0.0.1",
@@ -35,7 +40,7 @@ def session(settings: Engine) -> Iterator[SparkSession]:
     """A session of catchbook's own. A Spark that the caller has started is used, and left running."""
     if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
         raise ConfigError("Spark needs Java 17 or later. Install it, or set JAVA_HOME.")
-    options = _QUIET | {"spark.master": settings.master or f"local[{settings.threads or '*'}]"}
+    options = _DEFAULTS | {"spark.master": settings.master or f"local[{settings.threads or '*'}]"}
     if settings.is_local:
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
         options |= _LOCAL | {"spark.driver.memory": f"{(settings.megabytes or 4000) / 2:.0f}m"}

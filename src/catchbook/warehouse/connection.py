@@ -11,6 +11,12 @@ import duckdb
 from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.schemas.names import WAREHOUSE_NAME
 
+_WRITING = {
+    "checkpoint_threshold": "1TB",
+    # Trying these two takes a sixth of the time of writing, and they save little.
+    "disabled_compression_methods": "fsst,alprd",
+}
+
 
 def quoted(text: object) -> str:
     """Text as an SQL string, for the few statements that take no parameters."""
@@ -49,8 +55,8 @@ def writable(
             db.execute(f"attach {quoted(path)} as warehouse {options}")
         except duckdb.IOException as error:
             raise _damaged(path, error) from error
-        db.execute("use warehouse; set checkpoint_threshold = '1TB'")
-        for name, value in (settings or {}).items():
+        db.execute("use warehouse")
+        for name, value in (_WRITING | (settings or {})).items():
             db.execute(f"set {name} = {quoted(value)}")
         yield db
         db.execute("checkpoint warehouse")

@@ -20,7 +20,7 @@ from catchbook.warehouse.connection import quoted
 from catchbook.warehouse.storage import STORED, forget_files
 
 # Small files are written together, because each statement has a fixed cost.
-_FLUSH_RECORDS = 400_000
+_FLUSH_RECORDS = 200_000
 # Unnamed rows that agree on these are one event. The list fixes each event_id, so it never changes.
 _IDENTITY = (
     *("vessel", "date", "start_time", "end_date", "year", "month"),
@@ -91,7 +91,9 @@ class Loader:
             _joined([(file_id, getattr(batch, part)) for file_id, batch in batches])
             for part in ("records", "faults", "unknown_codes")
         )
-        if len(batches) > 8:  # DuckDB takes each piece of a table at a fixed cost.
+        if len(records) < 20_000 * len(
+            batches
+        ):  # DuckDB takes each piece of a table at a fixed cost.
             records, faults, unknown = (
                 table.combine_chunks() for table in (records, faults, unknown)
             )
