@@ -2,7 +2,7 @@
 
 from typing import Any, cast
 
-import pyarrow as pa
+from duckdb import DuckDBPyConnection
 
 from catchbook.reconstruction.apportion import apportion, start_logs
 from catchbook.reconstruction.effort_model import PREDICTIONS, predict_effort
@@ -22,9 +22,9 @@ def mend_effort(db: Database, imputation: str) -> None:
     STEPS.tables(db, "effort_faults", "withheld_values", "neighbours")
     predictions = PREDICTIONS.empty_table()
     if imputation == "model":
-        predictions = predict_effort(
-            cast(pa.Table, db.execute(STEPS.text("model_inputs")).to_arrow_table()).to_pandas()
-        )
+        # The configuration refuses the model on Spark.
+        inputs = cast(DuckDBPyConnection, db).sql(STEPS.text("model_inputs"))
+        predictions = predict_effort(inputs.to_arrow_table().to_pandas())
     put_table(db, "predictions", predictions)
     STEPS.tables(db, "replacements", "long_days", "effort_changes")
     STEPS.views(db, "mended_events")
