@@ -2,19 +2,25 @@
 
 import hashlib
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
 
 from catchbook.schemas.errors import CatchbookError
 
-_BLOCK_BYTES = 4 * 2**20
+_BLOCK_BYTES = 16 * 2**20
 
 
 def sha256_of(path: Path) -> str:
     """The hash of a file's bytes."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    digest = hashlib.sha256()
+    with path.open("rb", buffering=0) as stream:
+        # Large blocks, because a thread waits its turn after each.
+        buffer = memoryview(bytearray(min(os.fstat(stream.fileno()).st_size + 1, _BLOCK_BYTES)))
+        while size := stream.readinto(buffer):
+            digest.update(buffer[:size])
+    return digest.hexdigest()
 
 
 def flush_to_disk(path: Path) -> None:
@@ -26,6 +32,19 @@ def flush_to_disk(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def pack(path: Path, packed: Path, *others: Callable[[bytes], object]) -> str:
+    """Compresses a file, and hands its bytes to `others`.
+
+    The hash is of those bytes, even if the file changes meanwhile.
+    """
+    import pyarrow as pa  # A night with nothing new does without it.
+
+    with path.open("rb") as plain, pa.CompressedOutputStream(str(packed), "zstd") as stream:
+        sha256 = _copy(plain, stream.write, *others)
+    flush_to_disk(packed)
+    return sha256
 
 
 class Archive:
@@ -40,16 +59,15 @@ class Archive:
         return self.folder / f"{sha256}.zst"
 
     def add(self, path: Path, scratch: Path) -> str:
-        """Keeps a file. The hash is of the bytes kept, even if the file changes meanwhile."""
-        import pyarrow as pa  # A night with nothing new does without it.
-
-        partial = scratch / "archiving"
-        with path.open("rb") as plain, pa.CompressedOutputStream(str(partial), "zstd") as packed:
-            sha256 = _copy(plain, packed)
-        flush_to_disk(partial)
-        self.folder.mkdir(exist_ok=True)
-        partial.replace(self.path(sha256))
+        """Keeps a file, and gives its hash."""
+        sha256 = pack(path, scratch / "archiving")
+        self.admit(scratch / "archiving", sha256)
         return sha256
+
+    def admit(self, packed: Path, sha256: str) -> None:
+        """Moves in what `pack` wrote."""
+        self.folder.mkdir(exist_ok=True)
+        packed.replace(self.path(sha256))
 
     def extract(self, sha256: str, target: Path, name: str) -> None:
         """Writes content out, and proves it is what went in. `name` is for the message."""
@@ -60,7 +78,7 @@ class Archive:
             raise CatchbookError(f"{self.path(sha256)}, the copy of {name}, is missing. {remedy}")
         with self.path(sha256).open("rb") as raw, target.open("wb") as plain:
             try:
-                found = _copy(pa.CompressedInputStream(raw, "zstd"), plain)
+                found = _copy(pa.CompressedInputStream(raw, "zstd"), plain.write)
             except OSError as error:
                 if error.errno:
                     raise
@@ -69,17 +87,19 @@ class Archive:
             raise CatchbookError(f"{self.path(sha256)}, the copy of {name}, is damaged. {remedy}")
 
 
-def _copy(source: BinaryIO, target: BinaryIO) -> str:
+def _copy(
+    source: BinaryIO, write: Callable[[bytes], object], *others: Callable[[bytes], object]
+) -> str:
     digest = hashlib.sha256()
-    block = source.read(_BLOCK_BYTES)
     with ThreadPoolExecutor(1) as background:
-        while len(block) == _BLOCK_BYTES:
-            written = background.submit(target.write, block)
-            digest.update(block)
-            block = source.read(_BLOCK_BYTES)
+        written = None
+        while block := source.read(_BLOCK_BYTES):
+            if written:
+                written.result()
+            # A small file is not worth a thread.
+            written = background.submit(write, block) if len(block) == _BLOCK_BYTES else None
+            for take in (digest.update, *others, *([] if written else [write])):
+                take(block)
+        if written:
             written.result()
-    while block:  # A small file is not worth a thread.
-        digest.update(block)
-        target.write(block)
-        block = source.read(_BLOCK_BYTES)
     return digest.hexdigest()

@@ -4,7 +4,7 @@ Each distinct text is read once. Those that need no interpretation are cast by A
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from catchbook.ingest import dates, numbers, values
 from catchbook.ingest.mapping import Binding
-from catchbook.ingest.table import Chunk, Table, as_mask
+from catchbook.ingest.table import Chunk, as_mask, coded
 from catchbook.ingest.values import BadValue, UnknownCode
 from catchbook.schemas import units
 from catchbook.schemas.fields import about
@@ -32,6 +32,11 @@ ARROW_TYPES = {
     "timestamp": pa.timestamp("us"),
     "boolean": pa.bool_(),
 }
+# The value, the reason for rejecting it, and whether it is in doubt.
+_Outcome = tuple[Any, str | None, bool]
+# Up to this many distinct texts are worth remembering, for the chunks and files that follow.
+_FEW = 1000
+_NO_TEXTS = pa.array([], pa.string())
 _NAMES_A_TOTAL = ("event", "tag", "vessel", "species", "area", "region", "fishery", "stratum")
 
 
@@ -47,8 +52,8 @@ class Style:
 class Converted:
     """A typed column, with the positions of cells that were rejected, and why, or doubted."""
 
-    values: pa.Array
-    texts: pa.Array
+    values: pa.DictionaryArray
+    texts: pa.DictionaryArray
     rejected: NDArray[np.intp]
     reasons: pa.Array
     doubted: NDArray[np.intp]
@@ -68,7 +73,7 @@ def texts_of(binding: Binding, chunk: Chunk) -> pa.Array:
 
 
 class Converter:
-    """Reads one field of one file."""
+    """Reads one field, in any file that has the same mapping and style."""
 
     def __init__(
         self,
@@ -76,7 +81,7 @@ class Converter:
         column: pandera.Column,
         missing: list[str],
         style: Style,
-        table: Table,
+        from_1904: bool,
     ) -> None:
         self._binding, spec = binding, binding.spec
         self._type = ARROW_TYPES[about(column, "sql_type")]
@@ -101,9 +106,7 @@ class Converter:
             "clock": dates.read_clock,
             "year": dates.read_year,
             "month": dates.read_month,
-            "date": partial(
-                dates.read_date, order=order, pattern=spec.format, from_1904=table.counts_from_1904
-            ),
+            "date": partial(dates.read_date, order=order, pattern=spec.format, from_1904=from_1904),
         }
         self._read = readers[self._reads]
         self._is_numeric = self._reads in ("number", "degrees") and not binding.derive
@@ -112,47 +115,64 @@ class Converter:
             self._plain = numbers.WHOLE if mark == "," else numbers.PLAIN
         elif self._reads in ("text", "code") and not (binding.derive or self._codes):
             self._plain = values.CLEAN
-        self._known: dict[str, tuple[Any, str | None, bool]] = {}
+        self._known: dict[str | None, _Outcome] = {}
 
     def convert(self, chunk: Chunk) -> Converted:
         """The field's values in these rows."""
-        texts = texts_of(self._binding, chunk)
-        stored = self._stored_numbers(chunk, texts)
-        coded = pc.dictionary_encode(
-            texts if stored is None else pc.if_else(pc.is_valid(stored), None, texts)
+        columns = self._binding.columns
+        texts = (
+            chunk.coded[columns[0]] if len(columns) == 1 else coded(texts_of(self._binding, chunk))
         )
-        distinct = coded.dictionary
-        is_plain = np.zeros(len(distinct), dtype=bool)
-        if self._plain:
-            is_plain = as_mask(pc.match_substring_regex(distinct, self._plain))
-            is_plain &= ~self._is_special(distinct)
-        typed = pc.if_else(pa.array(is_plain), distinct, None)
-        typed = (
-            self._scaled(typed.cast(self._type))
-            if self._plain
-            else pa.nulls(len(typed), self._type)
-        )
+        stored = self._stored_numbers(chunk)
+        unread = texts
+        if stored is not None:
+            unread = coded(pc.if_else(pc.is_valid(stored), None, chunk.cells[columns[0]]))
+        typed, others, outcomes = self._read_distinct(unread.dictionary)
+        result = pa.DictionaryArray.from_arrays(unread.indices, typed, safe=False)
+        if stored is not None:
+            result = coded(pc.coalesce(self._scaled(stored), result.dictionary_decode()))
+        faults = {i: o[1] for i, o in zip(others, outcomes, strict=True) if o[1]}
+        doubts = [i for i, outcome in zip(others, outcomes, strict=True) if outcome[2]]
+        rejected, reasons = _positions(unread, list(faults)), _NO_TEXTS
+        if faults:
+            which = np.searchsorted(list(faults), unread.indices.to_numpy()[rejected])
+            reasons = pa.array(list(faults.values()), pa.string()).take(which)
+        return Converted(result, texts, rejected, reasons, _positions(unread, doubts))
+
+    def _read_distinct(self, distinct: pa.Array) -> tuple[pa.Array, Sequence[int], list[_Outcome]]:
+        """The values of some texts, and the place and outcome of any that may be at fault."""
+        known = self._known
+        if len(known) > 200_000:
+            known.clear()
+        if self._plain and len(distinct) > _FEW:
+            return self._read_in_bulk(distinct, self._plain)
+        texts = distinct.to_pylist()
+        new = [text for text in texts if text not in known]
+        if new and self._plain:
+            typed, _, _ = self._read_in_bulk(pa.array(new, pa.string()), self._plain)
+            for text, value in zip(new, typed.to_pylist(), strict=True):
+                known.setdefault(text, (value, None, False))
+        outcomes = [known.get(text) or self._outcome(text) for text in texts]
+        return pa.array([o[0] for o in outcomes], self._type), range(len(outcomes)), outcomes
+
+    def _read_in_bulk(
+        self, distinct: pa.Array, plain: str
+    ) -> tuple[pa.Array, Sequence[int], list[_Outcome]]:
+        is_plain = as_mask(pc.match_substring_regex(distinct, plain)) & ~self._is_special(distinct)
+        typed = self._scaled(pc.if_else(pa.array(is_plain), distinct, None).cast(self._type))
+        if is_plain.all():
+            return typed, [], []
         others = np.flatnonzero(~is_plain)
         outcomes = [self._outcome(text) for text in distinct.take(others).to_pylist()]
-        if outcomes:
-            read = pa.array([outcome[0] for outcome in outcomes], self._type)
-            typed = pc.replace_with_mask(typed, pa.array(~is_plain), read)
-        result = typed.take(coded.indices)
-        if stored is not None:
-            result = pc.coalesce(self._scaled(stored), result)
-        faults = {int(i): o[1] for i, o in zip(others, outcomes, strict=True) if o[1]}
-        doubts = [int(i) for i, outcome in zip(others, outcomes, strict=True) if outcome[2]]
-        rejected = _positions(coded.indices, list(faults))
-        which = pc.index_in(coded.indices.take(rejected), pa.array(list(faults), pa.int32()))
-        reasons = pa.array(list(faults.values()), pa.string()).take(which)
-        return Converted(result, texts, rejected, reasons, _positions(coded.indices, doubts))
+        read = pa.array([outcome[0] for outcome in outcomes], self._type)
+        return pc.replace_with_mask(typed, pa.array(~is_plain), read), others.tolist(), outcomes
 
-    def _stored_numbers(self, chunk: Chunk, texts: pa.Array) -> pa.Array | None:
+    def _stored_numbers(self, chunk: Chunk) -> pa.Array | None:
         columns = self._binding.columns
         if not self._is_numeric or len(columns) != 1 or columns[0] not in chunk.numbers:
             return None
         stored = chunk.numbers[columns[0]]
-        usable = as_mask(pc.is_finite(stored)) & ~self._is_special(texts)
+        usable = as_mask(pc.is_finite(stored)) & ~self._is_special(chunk.cells[columns[0]])
         return pc.if_else(pa.array(usable), stored, None)
 
     def _is_special(self, texts: pa.Array) -> NDArray[np.bool_]:
@@ -168,13 +188,10 @@ class Converter:
             return typed
         return pc.divide(pc.multiply(typed, float(self._scale.numerator)), self._scale.denominator)
 
-    def _outcome(self, text: str) -> tuple[Any, str | None, bool]:
-        """The value, the reason for rejecting it, and whether it is in doubt."""
+    def _outcome(self, text: str | None) -> _Outcome:
         if text not in self._known:
-            if len(self._known) > 200_000:
-                self._known.clear()
             try:
-                self._known[text] = self._value(text), None, False
+                self._known[text] = None if text is None else self._value(text), None, False
             except BadValue as fault:
                 self._known[text] = None, str(fault), False
             except UnknownCode as doubt:
@@ -207,7 +224,10 @@ def _word(words: dict[str, Any], text: str) -> Any:
     return words[key]
 
 
-def _positions(indices: pa.Array, wanted: list[int]) -> NDArray[np.intp]:
+def _positions(texts: pa.DictionaryArray, wanted: list[int]) -> NDArray[np.intp]:
+    """The rows that have any of these places in the dictionary."""
     if not wanted:
         return np.empty(0, dtype=np.intp)
-    return np.flatnonzero(as_mask(pc.is_in(indices, pa.array(wanted, pa.int32()))))
+    is_wanted = np.zeros(len(texts.dictionary), dtype=bool)
+    is_wanted[wanted] = True
+    return np.flatnonzero(is_wanted[texts.indices.to_numpy()])

@@ -145,3 +145,9 @@ def preset_of(source: Source, name: str = "") -> Preset:
     if preset.kind != source.kind:
         raise ConfigError(f'{key}: "{source.preset}" needs kind = "{preset.kind}".')
     return preset
+
+
+def is_row_per_event(source: Source) -> bool:
+    """Whether each row is an event of its own, unless an `event` column names it."""
+    fields = source.one_event_per or preset_of(source).one_event_per
+    return fields == ["row"] or (not fields and bool(source.species_columns))

@@ -8,22 +8,27 @@ import numpy as np
 import pandera.pandas as pandera
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from catchbook.ingest import dates, values
 from catchbook.ingest.convert import ARROW_TYPES, Converted, Converter, Style
-from catchbook.ingest.mapping import Binding, map_columns, wanted_headers
+from catchbook.ingest.likeness import row_hashes, row_texts, runs_of
+from catchbook.ingest.mapping import Binding, Mapping, map_columns, wanted_headers
 from catchbook.ingest.opening import open_table
+from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.style import settle_style
-from catchbook.ingest.table import Chunk, as_mask, header_key
+from catchbook.ingest.table import Chunk, as_mask, decoded, header_key
 from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
+from catchbook.schemas.kinds import LOGBOOK_CATCH_FIELDS
 
 # Raise this when a change here would read a stored file differently: the next run reads all again.
 READER_VERSION = 1
 REMARKS = pa.schema(
     [("line", pa.int64()), ("field", pa.string()), ("value", pa.string()), ("reason", pa.string())]
 )
+_NO_REMARKS = REMARKS.empty_table()
 # Rows of these kinds count once when they repeat in every column.
 _REPEATS_COUNT_ONCE = ("logbook", "survey")
 
@@ -32,18 +37,33 @@ _REPEATS_COUNT_ONCE = ("logbook", "survey")
 class Batch:
     """Some of a file's rows.
 
-    `records` has every field, `line`, the whole row in lower case as `row_text`, and `<field>__text` for each
-    field that the schema checks. A row of a wide file gives one record a catch column.
+    `records` has every field, `line`, and `<field>__text` for each field that the schema checks.
+    Its columns may be dictionary-coded. A row of a wide file gives one record a catch column.
+    Where repeats count once it has `row_hash`, and where each row is an event, `row_text`.
+
+    Logbook records that have the same number in `runs` agree on all but the catch.
     """
 
     rows_read: int
     records: pa.Table
     faults: pa.Table
     unknown_codes: pa.Table
+    runs: NDArray[np.int32]
+
+
+@dataclass
+class Layout:
+    """How files with one header are read. Files that share it need not read a text again."""
+
+    mapping: Mapping
+    converters: dict[str, tuple[dict[str, Converter], dict[str, Converter]]]
 
 
 class Records:
-    """One file of a source. `batches` raises `Unsettled` if `settle` must be called first."""
+    """One file of a source. `batches` raises `Unsettled` if `settle` must be called first.
+
+    `layouts` keeps what is learnt for the source's other files.
+    """
 
     def __init__(
         self,
@@ -53,10 +73,15 @@ class Records:
         scratch: Path,
         source_name: str | None = None,
         year_start_month: int = 1,
+        layouts: dict[tuple[str, ...], Layout] | None = None,
     ) -> None:
         self._source, self._schema, self._year_start_month = source, schema, year_start_month
         self.table = open_table(path, source, wanted_headers(source, schema), scratch)
-        self.mapping = map_columns(self.table.header, source, schema, source_name)
+        layouts, header = {} if layouts is None else layouts, tuple(self.table.header)
+        if header not in layouts:
+            layouts[header] = Layout(map_columns(list(header), source, schema, source_name), {})
+        self.mapping, self._converters = layouts[header].mapping, layouts[header].converters
+        self._by_row = schema.name == "logbook" and is_row_per_event(source)
         self._style = Style(source.decimal)
         if absent := self.mapping.absent_preset_columns:
             self.table.notes["preset_column_absent"] = (
@@ -74,8 +99,12 @@ class Records:
 
     def batches(self) -> Iterator[Batch]:
         """The records, from the top."""
-        fields = {name: self._converter(b) for name, b in self.mapping.bindings.items()}
-        catches = {code: self._converter(b) for code, b in self.mapping.catches.items()}
+        if (style := repr((self._style, self.table.counts_from_1904))) not in self._converters:
+            self._converters[style] = (
+                {name: self._converter(b) for name, b in self.mapping.bindings.items()},
+                {code: self._converter(b) for code, b in self.mapping.catches.items()},
+            )
+        fields, catches = self._converters[style]
         for chunk in self.table.chunks():
             yield self._batch(
                 chunk,
@@ -85,20 +114,25 @@ class Records:
 
     def _converter(self, binding: Binding) -> Converter:
         column = self._schema.columns[binding.field]
-        return Converter(binding, column, self._source.missing, self._style, self.table)
+        return Converter(
+            binding, column, self._source.missing, self._style, self.table.counts_from_1904
+        )
 
     def _batch(
         self, chunk: Chunk, fields: dict[str, Converted], catches: dict[str, Converted]
     ) -> Batch:
         size = len(chunk.lines)
-        columns = {"line": pa.array(chunk.lines), "row_text": self._row_text(chunk)}
+        columns = {"line": pa.array(chunk.lines)}
+        if self._schema.name in _REPEATS_COUNT_ONCE:
+            columns["row_hash"] = pa.array(row_hashes(chunk))
+        if self._by_row:
+            columns["row_text"] = row_texts(chunk)
         for name, column in self._schema.columns.items():
-            absent = pa.nulls(size, ARROW_TYPES[about(column, "sql_type")])
-            columns[name] = fields[name].values if name in fields else absent
+            found = fields.get(name)
+            kind = ARROW_TYPES[about(column, "sql_type")]
+            columns[name] = found.values if found else pa.nulls(size, kind)
             if column.checks:
-                columns[text_of(name)] = (
-                    fields[name].texts if name in fields else pa.nulls(size, pa.string())
-                )
+                columns[text_of(name)] = found.texts if found else pa.nulls(size, pa.string())
         self._to_calendar(columns)
         parts = [pa.table(columns | self._across(code, found)) for code, found in catches.items()]
 
@@ -118,18 +152,21 @@ class Records:
         ]
         faults += self._row_faults(chunk, fields)
         self._refuse_a_second_header(chunk, [found for _, found in named])
+        of_event = [found.values for name, found in named if name not in LOGBOOK_CATCH_FIELDS]
+        runs = np.arange(size, dtype=np.int32) if self._by_row else runs_of(of_event, size)
         return Batch(
             size + len(chunk.broken),
             pa.concat_tables(parts) if parts else pa.table(columns),
-            pa.concat_tables([REMARKS.empty_table(), *faults]),
-            pa.concat_tables([REMARKS.empty_table(), *doubts]),
+            pa.concat_tables([_NO_REMARKS, *faults]),
+            pa.concat_tables([_NO_REMARKS, *doubts]),
+            np.tile(runs, len(parts) or 1),
         )
 
     def _refuse_a_second_header(self, chunk: Chunk, columns: list[Converted]) -> None:
         """Files joined end to end may order their columns differently."""
         keys = [header_key(name) for name in self.table.header]
         for found in (found for found in columns if found.rejected.size):
-            texts = found.texts.take(found.rejected)
+            texts = found.texts.take(found.rejected).dictionary_decode()
             headers = [text for text in pc.unique(texts).to_pylist() if header_key(text) in keys]
             for row in found.rejected[as_mask(pc.is_in(texts, pa.array(headers, pa.string())))]:
                 cells = [header_key(column[row].as_py() or "") for column in chunk.cells]
@@ -150,30 +187,22 @@ class Records:
             text_of("catch_kg"): catch.texts,
         }
 
-    def _row_text(self, chunk: Chunk) -> pa.Array:
-        if self._schema.name not in _REPEATS_COUNT_ONCE:
-            return pa.nulls(len(chunk.lines), pa.string())
-        return pc.ascii_lower(
-            pc.binary_join_element_wise(*chunk.cells, "\x1f", null_handling="replace")
-        )
-
     def _row_faults(self, chunk: Chunk, fields: dict[str, Converted]) -> list[pa.Table]:
         """Faults that belong to a whole row, or that depend on what the file supplies."""
         rows = [{"line": n, "value": text, "reason": why} for n, text, why in chunk.broken]
         faults = [pa.Table.from_pylist(rows, REMARKS)] if rows else []
         if self._schema.name == "logbook" and "event" in fields:
-            blank = np.flatnonzero(as_mask(pc.is_null(fields["event"].values)))
+            blank = np.flatnonzero(as_mask(pc.is_null(fields["event"].values.dictionary_decode())))
             blank = np.setdiff1d(blank, fields["event"].rejected)
             reason = "It is blank, so the row belongs to no event. Fill it in."
             faults.append(_remarks(chunk, "event", fields["event"].texts, blank, reason))
         # A totals row of a kind that needs few fields would otherwise pass for a record.
         if not any(0 in binding.columns for binding in self.mapping.bindings.values()):
-            texts = pc.unique(chunk.cells[0])
-            totals = texts.filter(pc.match_substring_regex(texts, values.TOTAL))
-            label = as_mask(pc.is_in(chunk.cells[0], totals))
-            faults.append(
-                _remarks(chunk, None, chunk.cells[0], np.flatnonzero(label), values.TOTAL_REASON)
-            )
+            first = chunk.coded[0]
+            is_total = as_mask(pc.match_substring_regex(first.dictionary, values.TOTAL))
+            if is_total.any():
+                totals = np.flatnonzero(is_total[first.indices.to_numpy()])
+                faults.append(_remarks(chunk, None, first, totals, values.TOTAL_REASON))
         return faults
 
     def _to_calendar(self, columns: dict[str, pa.Array]) -> None:
@@ -182,18 +211,19 @@ class Records:
             return
         dated = self.mapping.bindings.get("date")
         if dated and dated.spec.format and not dates.has_day(dated.spec.format):
-            day = columns["date"]
+            day = decoded(columns["date"])
             columns["year"] = pc.year(day).cast(pa.int32())
             columns["month"] = pc.month(day).cast(pa.int32())
             columns["date"] = pa.nulls(len(day), pa.date32())
-        is_financial = as_mask(pc.less(columns["year"], 0))
-        if not is_financial.any():
+        if (pc.min(getattr(columns["year"], "dictionary", columns["year"])).as_py() or 0) >= 0:
             return
+        columns |= {n: decoded(columns[n]) for n in ("year", "month", "date") if n in columns}
+        is_financial = as_mask(pc.less(columns["year"], 0))
         is_monthly = is_financial & as_mask(pc.is_valid(columns["month"]))
         if "date" in columns:
             is_monthly &= as_mask(pc.is_null(columns["date"]))
         if is_monthly.any() and self._year_start_month == 1:
-            example = columns[text_of("year")][int(is_monthly.argmax())]
+            example = columns[text_of("year")][int(is_monthly.argmax())].as_py()
             raise RefusedFile(
                 f'"{example}" is a financial year, so the calendar year of each month depends on '
                 "when it starts. Set year_start_month under [fishery] in catchbook.toml."
@@ -208,11 +238,15 @@ def text_of(field: str) -> str:
 
 
 def _remarks(
-    chunk: Chunk, field: str | None, texts: pa.Array, rows: np.ndarray, reason: object = None
+    chunk: Chunk,
+    field: str | None,
+    texts: pa.DictionaryArray,
+    rows: np.ndarray,
+    reason: object = None,
 ) -> pa.Table:
     if not isinstance(reason, pa.Array):
         reason = pa.repeat(pa.scalar(reason, pa.string()), rows.size)
     names = pa.repeat(pa.scalar(field, pa.string()), rows.size)
     return pa.Table.from_arrays(
-        [chunk.lines[rows], names, texts.take(rows), reason], schema=REMARKS
+        [chunk.lines[rows], names, decoded(texts.take(rows)), reason], schema=REMARKS
     )

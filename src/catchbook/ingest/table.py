@@ -5,7 +5,7 @@ import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -27,6 +27,11 @@ class Chunk:
     # Rows that cannot be split into the header's columns: line, text and reason.
     broken: list[tuple[int, str, str]] = field(default_factory=list)
 
+    @cached_property
+    def coded(self) -> list[pa.DictionaryArray]:
+        """The same cells, with each distinct text held once."""
+        return [coded(column) for column in self.cells]
+
     def where(self, keep: NDArray[np.bool_]) -> "Chunk":
         """The rows that `keep` marks."""
         if keep.all():
@@ -35,6 +40,20 @@ class Chunk:
         numbers = {index: values.filter(mask) for index, values in self.numbers.items()}
         cells = [column.filter(mask) for column in self.cells]
         return Chunk(self.lines[keep], cells, numbers, self.broken)
+
+
+def coded(texts: pa.Array) -> pa.DictionaryArray:
+    """Distinct values and each row's place among them. Null is a value like any other."""
+    return pc.dictionary_encode(texts, null_encoding="encode")
+
+
+def decoded(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    """The plain values of a column that may be dictionary-coded."""
+    if not pa.types.is_dictionary(column.type):
+        return column
+    if isinstance(column, pa.ChunkedArray):
+        return pa.chunked_array(map(decoded, column.chunks), column.type.value_type)
+    return column.dictionary.take(column.indices)
 
 
 class Table(ABC):
@@ -55,9 +74,9 @@ class Table(ABC):
 
     def chunks(self) -> Iterator[Chunk]:
         """The data rows, without blank and comment rows. Each call starts from the top."""
-        for chunk in self._read():
+        for chunk in map(_without_filler, self._read()):
             _check_cell_lengths(chunk)
-            yield _without_filler(chunk)
+            yield chunk
 
     def _take_header(self, rows: Sequence[Sequence[str]], index: int, line: int) -> None:
         self.header = [" ".join(cell.split()) for cell in rows[index]]
@@ -110,6 +129,8 @@ def _looks_like_data(row: Sequence[str], width: int) -> bool:
 
 def _check_cell_lengths(chunk: Chunk) -> None:
     for index, column in enumerate(chunk.cells):
+        if chunk.coded[index].dictionary.nbytes <= limits.MAX_CELL_BYTES:
+            continue
         lengths = pc.binary_length(column)
         if (longest := pc.max(lengths).as_py() or 0) > limits.MAX_CELL_BYTES:
             line = chunk.lines[pc.index(lengths, longest).as_py()]
@@ -121,7 +142,8 @@ def _check_cell_lengths(chunk: Chunk) -> None:
 
 def as_mask(condition: pa.Array, null: bool = False) -> NDArray[np.bool_]:
     """An Arrow condition as a numpy mask."""
-    return np.asarray(condition.fill_null(null).to_numpy(zero_copy_only=False), dtype=bool)
+    known = condition.fill_null(null) if condition.null_count else condition
+    return np.asarray(known.to_numpy(zero_copy_only=False), dtype=bool)
 
 
 def _is_blank(column: pa.Array) -> NDArray[np.bool_]:

@@ -10,13 +10,13 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.ingest import reference
 from catchbook.ingest.archive import sha256_of
+from catchbook.ingest.presets import is_row_per_event
 from catchbook.pipeline.project import Project
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.kinds import EFFORT
 from catchbook.schemas.names import CONFIG_NAME
 from catchbook.schemas.reference import AREAS, CONVERSIONS, LINKS, OVERRIDES, SPECIES
 from catchbook.steps import put_table
-from catchbook.warehouse.loading import is_row_per_event
 
 _SUPPLIED = (*EFFORT, "gear", "area", "region", "swept_area_m2", "hours")
 _ALIAS_COLUMNS = pa.schema((name, pa.string()) for name in ("field", "spelling", "code"))

@@ -1,5 +1,6 @@
 """Brings the store into line with the catalog: archives what arrived, and reads what is unread."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -8,11 +9,11 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from catchbook.ingest.archive import sha256_of
 from catchbook.ingest.inbox import find_files
-from catchbook.ingest.records import Records
+from catchbook.ingest.records import Layout, Records
 from catchbook.ingest.table import header_key
 from catchbook.ingest.values import Unsettled
+from catchbook.pipeline.arrivals import Arrivals
 from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
@@ -24,7 +25,7 @@ from catchbook.warehouse.loading import Loader
 from catchbook.warehouse.storage import forget_files
 
 
-def arrivals(project: Project, scratch: Path, progress: Progress, full: bool) -> list[Entry]:
+def offers(project: Project, arrivals: Arrivals, progress: Progress) -> list[Entry]:
     """Archives every file that a source's patterns match. Each is offered as a loaded entry."""
     config = project.config
     found = [
@@ -33,23 +34,21 @@ def arrivals(project: Project, scratch: Path, progress: Progress, full: bool) ->
         for file, path in find_files(source.files, project.folder, config.reference_files).items()
     ]
     progress.stage("Archiving", len(found))
+    for _, _, path in found:
+        arrivals.start(path)
     offered = []
     for name, file, path in found:
-        try:
-            sha256 = sha256_of(path)
-        except OSError as error:
-            problem = f"it cannot be opened ({error.strerror}). Close it, or check its permissions."
+        if isinstance(kept := arrivals.keep(path), OSError):
+            problem = f"it cannot be opened ({kept.strerror}). Close it, or check its permissions."
             offered.append(Entry(name, file, "", "refused", problem))
-            continue
-        if full or not project.archive.path(sha256).exists():
-            sha256 = project.archive.add(path, scratch)
-        offered.append(Entry(name, file, sha256, "loaded"))
+        else:
+            offered.append(Entry(name, file, kept, "loaded"))
         progress.advance(file)
     return offered
 
 
 class Intake:
-    """One run's reading. `unarchived` has the path of any content that is only being previewed."""
+    """One run's reading. `copies` has, by hash, the content that need not come from the archive."""
 
     def __init__(
         self,
@@ -58,19 +57,20 @@ class Intake:
         catalog: Catalog,
         scratch: Path,
         progress: Progress,
-        unarchived: dict[str, Path] | None = None,
+        copies: dict[str, Path],
     ) -> None:
         self._db, self._project, self._catalog = db, project, catalog
         self._scratch, self._progress = scratch, progress
-        self._unarchived = unarchived or {}
+        self._copies = copies
         self._contents: list[dict[str, Any]] = []
         self._notes: list[dict[str, Any]] = []
+        self._layouts: dict[str, dict[tuple[str, ...], Layout]] = defaultdict(dict)
         self._last_id = 0
 
     def _content(self, entry: Entry) -> Path:
-        """Files are read from the archive, so that what is loaded is what is kept."""
-        if entry.sha256 in self._unarchived:
-            return self._unarchived[entry.sha256]
+        """Files are never read from the inbox, so that what is loaded is what is kept."""
+        if entry.sha256 in self._copies:
+            return self._copies[entry.sha256]
         path = self._scratch / "reading"
         self._project.archive.extract(entry.sha256, path, entry.file)
         return path
@@ -168,6 +168,7 @@ class Intake:
             self._scratch,
             entry.source,
             config.fishery.year_start_month,
+            self._layouts[entry.source],
         )
         file_id = self._last_id = self._last_id + 1
         try:

@@ -1,5 +1,6 @@
 """The nightly run: take the lock, update a private copy, publish it. This module is light to import."""
 
+import gc
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from typing import Any
 import duckdb
 
 from catchbook.ingest.archive import Archive, flush_to_disk
+from catchbook.pipeline.arrivals import Arrivals
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.quiet import record_quiet_night
 from catchbook.schemas.errors import CatchbookError, GateError
@@ -50,6 +52,18 @@ def plain_failures() -> Iterator[None]:
         ) from error
 
 
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Imports make no garbage, and looking for it takes a fifth of their time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
     """Returns the summary of a run that was published."""
     started, clock = datetime.now(UTC), time.monotonic()
@@ -63,9 +77,11 @@ def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
         if copy.exists() and not (choices.full or choices.report or choices.withdrawal):
             summary = record_quiet_night(copy, folder, started)
         if summary is None:
-            from catchbook.pipeline.update import update
+            with Arrivals(folder, scratch, choices.full) as arrivals:
+                with uncollected():
+                    from catchbook.pipeline.update import update
 
-            summary = update(copy, folder, choices, started, progress)
+                summary = update(copy, folder, arrivals, choices, started, progress)
         if summary["gate"]["verdict"] == "stopped":
             _place_report(summary, scratch, folder)
             raise GateError(

@@ -11,11 +11,12 @@ import duckdb
 
 from catchbook.ingest.inbox import label_among
 from catchbook.pipeline import quiet
+from catchbook.pipeline.arrivals import Arrivals
 from catchbook.pipeline.assessments import files_read, run_assessments
 from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.derive import derive
 from catchbook.pipeline.inputs import References, read_references
-from catchbook.pipeline.intake import Intake, arrivals
+from catchbook.pipeline.intake import Intake, offers
 from catchbook.pipeline.judging import judge
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project, all_checks
@@ -31,7 +32,12 @@ if TYPE_CHECKING:
 
 
 def update(
-    copy: Path, folder: Path, choices: "Choices", started: datetime, progress: Progress
+    copy: Path,
+    folder: Path,
+    arrivals: Arrivals,
+    choices: "Choices",
+    started: datetime,
+    progress: Progress,
 ) -> dict[str, Any]:
     """Returns the summary. The report and the archive's new index are left beside the copy."""
     project, scratch = Project.open(folder), copy.parent
@@ -39,14 +45,16 @@ def update(
     for name, sha256 in references.hashes.items():
         if not project.archive.path(sha256).exists():
             project.archive.add(folder / name, scratch)
-    offered = arrivals(project, scratch, progress, choices.full)
+    offered = offers(project, arrivals, progress)
     with writable(copy, project.config.engine.duckdb_settings) as db:
         storage.prepare(db)
         catalog, before = Catalog(db, project.archive), file_counts(db)
         _refuse_to_publish_nothing(project, catalog, offered)
         if choices.withdrawal:
             _withdraw(catalog, folder, choices.withdrawal)
-        Intake(db, project, catalog, scratch, progress).take(offered, choices.full)
+        Intake(db, project, catalog, scratch, progress, arrivals.copies).take(offered, choices.full)
+        for path in arrivals.copies.values():
+            path.unlink()
         run_id = record_run(db, project, catalog, references, started)
         derive(db, project, references, run_id, scratch, progress, choices.full)
         load = {

@@ -1,5 +1,6 @@
 """The pandera schemas as SQL, which checks millions of rows several times faster."""
 
+from collections.abc import Container
 from typing import Any
 
 import pandera.pandas as pa
@@ -42,9 +43,10 @@ def breaches(schema: pa.DataFrameSchema) -> list[tuple[str, str, str]]:
     return found + [(r.field, f"not ({r.holds_sql})", r.reason) for r in about(schema, "rules")]
 
 
-def any_breach(schema: pa.DataFrameSchema) -> str:
-    """The condition that a record breaks the schema in some way."""
-    return " or ".join(f"({condition})" for _, condition, _ in breaches(schema)) or "false"
+def any_breach(schema: pa.DataFrameSchema, fields: Container[str]) -> str:
+    """The condition that a record breaks the schema in any of these fields."""
+    found = [f"({condition})" for name, condition, _ in breaches(schema) if name in fields]
+    return " or ".join(found) or "false"
 
 
 def faults_sql(schema: pa.DataFrameSchema, relation: str) -> str:

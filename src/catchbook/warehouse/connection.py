@@ -13,6 +13,7 @@ from catchbook.schemas.names import WAREHOUSE_NAME
 
 _WRITING = {
     "checkpoint_threshold": "1TB",
+    "fsync_mode": "none",  # Publishing flushes the file.
     # Trying these two takes a sixth of the time of writing, and they save little.
     "disabled_compression_methods": "fsst,alprd",
 }
@@ -49,10 +50,11 @@ def writable(
     path: Path, settings: dict[str, str] | None = None
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """A private working copy, in the storage version that DuckDB 1.x clients can read."""
-    options = "" if path.exists() else "(storage_version 'v1.0.0')"
+    # A copy that is not finished is thrown away, so it needs no log.
+    options = "recovery_mode 'no_wal_writes'" + ", storage_version 'v1.0.0'" * (not path.exists())
     with _connect(path.parent) as db:
         try:
-            db.execute(f"attach {quoted(path)} as warehouse {options}")
+            db.execute(f"attach {quoted(path)} as warehouse ({options})")
         except duckdb.IOException as error:
             raise _damaged(path, error) from error
         db.execute("use warehouse")

@@ -6,34 +6,21 @@ from contextlib import contextmanager
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
-from catchbook.ingest.presets import preset_of
+from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.records import Batch
+from catchbook.ingest.table import decoded
 from catchbook.schemas.config import Source
-from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
 from catchbook.validation.contract import any_breach, faults_sql
-from catchbook.warehouse.connection import quoted
+from catchbook.warehouse.event_keys import with_keys
 from catchbook.warehouse.storage import STORED, forget_files
 
-# Small files are written together, because each statement has a fixed cost.
-_FLUSH_RECORDS = 200_000
-# Unnamed rows that agree on these are one event. The list fixes each event_id, so it never changes.
-_IDENTITY = (
-    *("vessel", "date", "start_time", "end_date", "year", "month"),
-    *("area", "region", "latitude", "longitude", "depth_m", "gear"),
-    *("days", "shots_per_day", "hours_per_shot", "net_length_m", "hooks"),
-)
-_ROW = "replace(row_text, ' ', '')"
-
-
-def is_row_per_event(source: Source) -> bool:
-    """Whether each row is an event of its own, unless an `event` column names it."""
-    fields = source.one_event_per or preset_of(source).one_event_per
-    return fields == ["row"] or (not fields and bool(source.species_columns))
+# Batches are written together, because each statement has a fixed cost.
+_FLUSH_RECORDS = 1_000_000
+_NO_LINE = np.iinfo(np.int64).max
 
 
 class Loader:
@@ -86,28 +73,99 @@ class Loader:
             self._pending, self._pending_records = [], 0
 
     def _write(self, batches: list[tuple[int, Batch]]) -> None:
-        db = self._db
-        records, faults, unknown = (
-            _joined([(file_id, getattr(batch, part)) for file_id, batch in batches])
-            for part in ("records", "faults", "unknown_codes")
-        )
-        if len(records) < 20_000 * len(
-            batches
-        ):  # DuckDB takes each piece of a table at a fixed cost.
-            records, faults, unknown = (
-                table.combine_chunks() for table in (records, faults, unknown)
+        if self._source.kind == "logbook":
+            self._write_logbook(batches)
+            return
+        records = _joined([(file_id, _plain(batch.records)) for file_id, batch in batches])
+        is_suspect = self._breaks_schema(records)
+        is_accepted = self._set_aside(batches, is_suspect)
+        rows, columns = "batch", ["file_id", "line", *self._schema.columns]
+        if "event" in self._schema.columns:
+            rows = f"({with_keys(self._name, self._source, rows)})"
+            columns += ["event_key", *{"row_hash"} & set(records.column_names)]
+        with _registered(self._db, batch=records.filter(is_accepted)):
+            self._db.execute(
+                f"insert into store.{self._source.kind} by name select {', '.join(columns)} from {rows}"
             )
-        with _registered(db, batch=records.append_column("position", pa.arange(0, len(records)))):
-            query = f"select position from batch where {any_breach(self._schema)}"
-            is_suspect = np.zeros(len(records), dtype=bool)
-            is_suspect[db.sql(query).fetchnumpy()["position"]] = True
-        suspects = records.filter(is_suspect)
-        with _registered(db, batch_records=suspects, batch_faults=faults, batch_unknown=unknown):
+
+    def _write_logbook(self, batches: list[tuple[int, Batch]]) -> None:
+        """An event's rows mostly follow each other, so only the first of each run is named."""
+        event_fields, catch_fields = (
+            list(STORED[f"logbook_{part}"].columns) for part in ("events", "catch")
+        )
+        of_heads, of_rows = event_fields + ["row_text"] * self._by_row, ["line", "row_hash"]
+        firsts, runs, count = [], [], 0
+        for file_id, batch in batches:
+            starts = np.flatnonzero(np.diff(batch.runs, prepend=-1) > 0)
+            starts = starts[: batch.runs.max(initial=-1) + 1]  # A wide file repeats its runs.
+            firsts.append((file_id, _rows_at(batch.records.select(of_heads), starts)))
+            runs.append(batch.runs + count)
+            count += starts.size
+        heads, run = _joined(firsts), np.concatenate(runs)
+        catch = _joined([(n, _plain(b.records.select(of_rows + catch_fields))) for n, b in batches])
+        is_suspect = self._breaks_schema(heads)[run] | self._breaks_schema(catch)
+        if not (is_accepted := self._set_aside(batches, is_suspect)).all():
+            catch, run = catch.filter(is_accepted), run[is_accepted]
+        lines = np.full(count, _NO_LINE)
+        np.minimum.at(lines, run, catch["line"].to_numpy())
+        heads = heads.append_column("line", pa.array(lines))
+        heads = heads.append_column("position", pa.arange(0, count))
+        if (lines == _NO_LINE).any():
+            heads = heads.filter(lines != _NO_LINE)
+        with _registered(self._db, heads=heads):
+            named = with_keys(self._name, self._source, "heads")
+            found = self._db.sql(f"select position, event_key from ({named})").to_arrow_table()
+        keys = np.zeros(count, dtype=np.int64)
+        keys[found["position"].to_numpy()] = found["event_key"].to_numpy()
+        head_keys = keys[lines != _NO_LINE]
+        # In a file sorted some other way an event has many runs, which are worth merging.
+        sample = head_keys[head_keys % (1 + count // 4096) == 0]
+        is_scattered = np.unique(sample).size < 0.7 * sample.size
+        line, merging = ("min(line)", "group by all") if is_scattered else ("line", "")
+        with _registered(
+            self._db,
+            heads=heads.append_column("event_key", pa.array(head_keys)),
+            batch=catch.append_column("event_key", pa.array(keys[run])),
+        ):
+            self._db.execute(f"""
+                insert into store.logbook_events by name
+                select file_id, {line} as line, event_key, {", ".join(event_fields)} from heads {merging};
+                insert into store.logbook_catch by name select * from batch;
+            """)
+
+    def _breaks_schema(self, records: pa.Table) -> NDArray[np.bool_]:
+        """Judges the fields that the table has."""
+        breach = any_breach(self._schema, records.column_names)
+        numbered = records.append_column("position", pa.arange(0, len(records)))
+        found = np.zeros(len(records), dtype=bool)
+        with _registered(self._db, batch=numbered):
+            query = f"select position from batch where {breach}"
+            found[self._db.sql(query).fetchnumpy()["position"]] = True
+        return found
+
+    def _set_aside(
+        self, batches: list[tuple[int, Batch]], is_suspect: NDArray[np.bool_]
+    ) -> NDArray[np.bool_]:
+        """Stores the rejects and the unknown codes, and says which records are accepted."""
+        db, sizes = self._db, [len(batch.records) for _, batch in batches]
+        marks = np.split(is_suspect, np.cumsum(sizes)[:-1])
+        suspects = [
+            (file_id, _rows_at(batch.records, np.flatnonzero(marked)))
+            for number, ((file_id, batch), marked) in enumerate(zip(batches, marks, strict=True))
+            if marked.any() or not number
+        ]
+        with _registered(
+            db,
+            batch_records=_joined(suspects),
+            batch_faults=_joined([(file_id, batch.faults) for file_id, batch in batches]),
+            batch_unknown=_joined([(file_id, batch.unknown_codes) for file_id, batch in batches]),
+        ):
             db.execute(f"""
                 create or replace temp table batch_rejects as
+                with suspects as materialized (from batch_records)
                 select distinct file_id, line, field, value, reason from batch_faults
                 union all
-                select distinct b.* from ({faults_sql(self._schema, "batch_records")}) as b
+                select distinct b.* from ({faults_sql(self._schema, "suspects")}) as b
                 anti join batch_faults f on f.file_id = b.file_id and f.line = b.line
                     and (f.field = b.field or f.field is null or b.value is null);
                 insert into store.rejects select * from batch_rejects;
@@ -115,94 +173,29 @@ class Loader:
                 select distinct file_id, line, field, value
                 from batch_unknown anti join batch_rejects using (file_id, line);
             """)
-        rejected = db.sql("select file_id, line from batch_rejects").to_arrow_table()
-        accepted = records.select(["file_id", "line", "row_text", *self._schema.columns])
-        is_accepted = ~np.isin(_places(accepted), _places(rejected))
-        if self._source.kind == "logbook":
-            self._write_logbook(accepted, is_accepted)
-        else:
-            with _registered(db, batch=accepted.filter(is_accepted)):
-                db.execute(self._other_sql())
-
-    def _write_logbook(self, records: pa.Table, is_accepted: NDArray[np.bool_]) -> None:
-        """An event's rows mostly follow each other, so only the first of each such run is named."""
-        event_fields, catch_fields = (
-            list(STORED[f"logbook_{part}"].columns) for part in ("events", "catch")
+        query = "select file_id, list(line) from batch_rejects group by file_id"
+        rejected = dict(db.execute(query).fetchall())
+        return ~np.concatenate(
+            [np.isin(b.records["line"].to_numpy(), rejected.get(n, [])) for n, b in batches]
         )
-        rows = np.flatnonzero(is_accepted)
-        run = records["line"].to_numpy() if self._by_row else 0
-        run = np.cumsum(_differs_from_last(records.select(["file_id", *event_fields]), run))[rows]
-        starts = np.flatnonzero(np.diff(run, prepend=0))
-        heads = records.select(
-            ["file_id", "line", *event_fields, *["row_text"] * self._by_row]
-        ).take(rows[starts])
-        named, identity = "heads", self._identity()
-        if self._by_row:
-            # Rows that share a name are told apart by their own text, so that none takes another's id.
-            same_name = f"over (partition by file_id, {identity})"
-            shares_name = f"event is null and min({_ROW}) {same_name} < max({_ROW}) {same_name}"
-            named = f"(select *, case when {shares_name} then md5({_ROW}) end as turn from heads)"
-            identity = f"concat_ws('#', {identity}, turn)"
-        with _registered(self._db, heads=heads.append_column("position", pa.array(starts))):
-            found = self._db.sql(
-                f"select position, {self._key(identity)} as key from {named}"
-            ).to_arrow_table()
-        keys = found["key"].to_numpy()[np.argsort(found["position"].to_numpy(), kind="stable")]
-        catch = records.select(["file_id", "line", "row_text", *catch_fields]).filter(is_accepted)
-        with _registered(
-            self._db,
-            heads=heads.append_column("event_key", pa.array(keys)),
-            batch=catch.append_column(
-                "event_key", pa.array(keys.repeat(np.diff(starts, append=rows.size)))
-            ),
-        ):
-            # In a file sorted some other way an event has many runs, which are worth merging.
-            is_scattered = np.unique(keys).size < 0.7 * keys.size
-            line, merging = ("min(line)", "group by all") if is_scattered else ("line", "")
-            self._db.execute(f"""
-                insert into store.logbook_events by name
-                select file_id, {line} as line, event_key, {", ".join(event_fields)} from heads {merging};
-                insert into store.logbook_catch by name
-                select * exclude (row_text), hash({_ROW}) as row_hash from batch;
-            """)
 
-    def _identity(self) -> str:
-        """SQL for the text that names a row's event. An absent field is the same as a blank one."""
-        chosen = [] if self._by_row else self._source.one_event_per
-        parts = []
-        for name in _IDENTITY:
-            if name in self._schema.columns and (name in chosen or not chosen):
-                column, value = self._schema.columns[name], name
-                if about(column, "reads") == "code":
-                    value = f"upper({name})"
-                elif about(column, "sql_type") == "double":
-                    # A position to a metre, however many decimals are saved.
-                    value = f"try_cast({name} * 1e5 as bigint)"
-                elif name in ("year", "month"):
-                    dated = f"{name}(date)" if chosen and "date" not in chosen else "null"
-                    value = f"case when date is null then {name} else {dated} end"
-                parts.append(value)
-        return f"coalesce('event=' || event, concat({', chr(31), '.join(parts) or 'null'}))"
 
-    def _key(self, identity: str) -> str:
-        digest = f"md5({quoted(self._name)} || ':' || {identity})"
-        return f"cast(cast('0x' || left({digest}, 16) as ubigint) >> 1 as bigint)"
+def _plain(records: pa.Table) -> pa.Table:
+    return pa.Table.from_arrays(list(map(decoded, records.columns)), records.column_names)
 
-    def _other_sql(self) -> str:
-        columns = ["file_id", "line", *self._schema.columns]
-        if "event" in self._schema.columns:
-            columns.append(f"{self._key(self._identity())} as event_key")
-        if self._source.kind == "survey":
-            columns.append(f"hash({_ROW}) as row_hash")
-        return (
-            f"insert into store.{self._source.kind} by name select {', '.join(columns)} from batch"
-        )
+
+def _rows_at(records: pa.Table, rows: NDArray[np.intp]) -> pa.Table:
+    # Arrow cannot take from several dictionaries at once.
+    is_one_piece = records.column(0).num_chunks == 1
+    return _plain((records if is_one_piece else _plain(records)).take(rows))
 
 
 def _joined(parts: list[tuple[int, pa.Table]]) -> pa.Table:
     ids, tables = zip(*parts, strict=True)
     file_id = np.repeat(np.array(ids, dtype=np.int32), [len(table) for table in tables])
-    return pa.concat_tables(tables).append_column("file_id", pa.array(file_id))
+    table = pa.concat_tables(tables).append_column("file_id", pa.array(file_id))
+    # DuckDB takes each piece of a table at a fixed cost.
+    return table.combine_chunks() if len(table) < 10_000 * len(tables) else table
 
 
 @contextmanager
@@ -212,22 +205,3 @@ def _registered(db: DuckDBPyConnection, **tables: pa.Table) -> Iterator[None]:
     yield
     for name in tables:
         db.unregister(name)
-
-
-def _places(table: pa.Table) -> NDArray[np.int64]:
-    """One number for each row's file and line."""
-    return np.asarray(
-        (table["file_id"].to_numpy().astype(np.int64) << 36) + table["line"].to_numpy()
-    )
-
-
-def _differs_from_last(table: pa.Table, also: NDArray[np.int64] | int) -> NDArray[np.bool_]:
-    """Whether each row differs from the one before, in the table or in `also`."""
-    differs = np.ones(len(table), dtype=bool)
-    differs[1:] = np.diff(np.broadcast_to(also, len(table))) != 0
-    for column in table.columns:
-        if column.null_count < len(column):
-            differs[1:] |= pc.not_equal(column[1:], column[:-1]).fill_null(False).to_numpy()
-        if 0 < column.null_count < len(column):
-            differs[1:] |= np.diff(column.is_null().to_numpy())
-    return differs

@@ -1,0 +1,47 @@
+"""The SQL that names events. It fixes each event_id, so what it gives never changes."""
+
+from catchbook.ingest.presets import is_row_per_event
+from catchbook.schemas.config import Source
+from catchbook.schemas.fields import about
+from catchbook.schemas.kinds import KINDS
+from catchbook.warehouse.connection import quoted
+
+# Unnamed rows that agree on these are one event.
+_IDENTITY = (
+    *("vessel", "date", "start_time", "end_date", "year", "month"),
+    *("area", "region", "latitude", "longitude", "depth_m", "gear"),
+    *("days", "shots_per_day", "hours_per_shot", "net_length_m", "hooks"),
+)
+
+
+def with_keys(name: str, source: Source, rows: str) -> str:
+    """A query for the table `rows` of the source `name`, with `event_key` added."""
+    by_row = source.kind == "logbook" and is_row_per_event(source)
+    identity = _identity(source, [] if by_row else source.one_event_per)
+    if by_row:
+        # Rows that share a name are told apart by their own text, so that none takes another's id.
+        same_name = f"over (partition by file_id, {identity})"
+        shares_name = f"event is null and min(row_text) {same_name} < max(row_text) {same_name}"
+        rows = f"(select *, case when {shares_name} then md5(row_text) end as turn from {rows})"
+        identity = f"concat_ws('#', {identity}, turn)"
+    digest = f"md5({quoted(name)} || ':' || {identity})"
+    key = f"cast(cast('0x' || left({digest}, 16) as ubigint) >> 1 as bigint)"
+    return f"select *, {key} as event_key from {rows}"
+
+
+def _identity(source: Source, chosen: list[str]) -> str:
+    """The text that names a row's event. An absent field is the same as a blank one."""
+    columns, parts = KINDS[source.kind].columns, []
+    for name in _IDENTITY:
+        if name in columns and (name in chosen or not chosen):
+            value = name
+            if about(columns[name], "reads") == "code":
+                value = f"upper({name})"
+            elif about(columns[name], "sql_type") == "double":
+                # A position to a metre, however many decimals are saved.
+                value = f"try_cast({name} * 1e5 as bigint)"
+            elif name in ("year", "month"):
+                dated = f"{name}(date)" if chosen and "date" not in chosen else "null"
+                value = f"case when date is null then {name} else {dated} end"
+            parts.append(value)
+    return f"coalesce('event=' || event, concat({', chr(31), '.join(parts) or 'null'}))"
