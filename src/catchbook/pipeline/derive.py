@@ -25,7 +25,7 @@ from catchbook.warehouse.storage import STORED, get_meta, set_meta
 from catchbook.warehouse.view_definitions import define_views
 
 # About how many logbook events are in memory at once.
-_BATCH_EVENTS = 500_000
+_BATCH_EVENTS = 1_500_000
 _LOGBOOK_TABLES = ("logbook_events", "logbook_catch")
 
 
@@ -182,7 +182,7 @@ def _narrow_to(db: DuckDBPyConnection, years: list[int]) -> None:
     )
     for name in _LOGBOOK_TABLES:
         db.execute(
-            f"create or replace temp view batch_{name} as from store.{name} semi join batch_keys using (event_key)"
+            f"create or replace temp table batch_{name} as from store.{name} semi join batch_keys using (event_key)"
         )
     codes.define_spelt_views(db, {name: STORED[name] for name in _LOGBOOK_TABLES}, "batch_")
 

@@ -26,7 +26,7 @@ def mend_effort(db: Database, imputation: str) -> None:
         inputs = cast(DuckDBPyConnection, db).sql(STEPS.text("model_inputs"))
         predictions = predict_effort(inputs.to_arrow_table().to_pandas())
     put_table(db, "predictions", predictions)
-    STEPS.tables(db, "replacements", "long_days", "effort_changes")
+    STEPS.tables(db, "replacements", "overlong_returns", "long_days", "effort_changes")
     STEPS.views(db, "mended_events")
 
 

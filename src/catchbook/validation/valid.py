@@ -15,13 +15,22 @@ READING_CHECKS = {
 
 def build_valid(db: Database) -> None:
     """Needs the `spelt_` views, `loaded_files`, `settings` and the reference tables."""
-    STEPS.tables(db, "superseded", "events")
-    STEPS.views(db, "catch_rows")
-    STEPS.tables(db, "repeated_catch", "reported_catch", "event_catch", "survey_rows")
+    STEPS.tables(db, "several_versions", "superseded", "merged_events")
+    STEPS.views(db, "events", "catch_rows")
+    _add_up(db, "catch_rows", "row_totals")
+    STEPS.tables(db, "crowded_events", "crowded_rows", "repeated_catch", "crowded_catch")
+    _add_up(db, "crowded_catch", "crowded_totals")
+    STEPS.views(db, "reported_catch", "event_catch")
+    STEPS.tables(db, "survey_rows")
     STEPS.tables(
         db, "observations", "survey_tows", "tag_releases", "tag_recaptures", "landings", "specimens"
     )
     STEPS.views(db, "duplicate_rows")
     STEPS.tables(db, "event_measures")
     STEPS.views(db, "records", "species_records", "measures")
-    STEPS.tables(db, "outlier_limits", "outliers")
+    STEPS.tables(db, "outlier_limits", "large_catches", "suspects", "suspect_vessels", "outliers")
+
+
+def _add_up(db: Database, rows: str, totals: str) -> None:
+    db.execute(f"create or replace temp view summed_rows as select * from {rows}")
+    db.execute(f"create or replace temp table {totals} as {STEPS.text('catch_totals')}")

@@ -8,7 +8,7 @@ STEPS = Steps(__package__)
 # The tables whose rows belong to events, and the step that each keeps.
 BY_EVENT = {
     "effort": "corrected_effort",
-    "catch": "corrected_catch",
+    "corrected_catch": "corrected_catch",
     "corrections": "logged_changes",
     "flags": "keyed_flags",
     **{name: name for name in ("catch_errors", "superseded", "duplicate_rows")},
@@ -69,6 +69,7 @@ def total_years(db: DuckDBPyConnection) -> None:
     """Keeps the inputs, adds up `derived_years`, and counts each file's rows."""
     for name in _INPUTS:
         db.execute(f"create or replace table core.{name} as select * from {name}")
+    db.execute(f"create or replace view core.catch as {STEPS.text('catch')}")
     for name in _ANNUAL:
         db.execute(f"create table if not exists core.{name} as from ({STEPS.text(name)}) limit 0")
         STEPS.append(db, f"core.{name}", name)

@@ -1,6 +1,6 @@
 -- An apportioning rule names a species, region or gear that is found nowhere.
 select
     cast(null as varchar) as source, cast(null as integer) as file_id, cast(null as bigint) as line,
-    cast(null as varchar) as event_id, message
+    cast(null as bigint) as event_key, message
 from apportion_doubts
 where event_key is null

@@ -1,6 +1,6 @@
 -- A weight is of a form that has no factor in the conversion table, and is taken as whole weight.
 select distinct
-    e.source, e.file_id, e.line, e.event_id,
+    e.source, e.file_id, e.line, e.event_key,
     w.species || ' as "' || w.form || '" has no conversion factor, and counts as whole weight.' as message
 from weighed_rows w
 join events e on e.event_key = w.event_key

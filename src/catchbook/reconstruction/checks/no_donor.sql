@@ -1,6 +1,6 @@
 -- An effort value is invalid and nothing can replace it, so it and the event's totals are null.
 select
-    e.source, e.file_id, e.line, e.event_id,
+    e.source, e.file_id, e.line, e.event_key,
     c.field || ' is ' || shown(c.old_value) || ' (' || c.rule
     || ') and has no donor, so this event adds nothing to the effort totals that need it.' as message
 from effort_changes c

@@ -1,7 +1,7 @@
 -- A longline event cannot be put in gillnet terms: its shark catch is unknown, or gillnets took no
 -- sharks in its region and fishing year.
 select
-    e.source, e.file_id, e.line, e.event_id,
+    e.source, e.file_id, e.line, e.event_key,
     case
         when q.kg_per_km_hour > 0 then 'The shark catch is unknown'
         else 'There is no gillnet catch rate for this region and year'

@@ -1,6 +1,6 @@
 -- Fish were counted but not weighed, and no mean weight is known, so they add nothing to `catch_kg`.
 select distinct
-    e.source, e.file_id, e.line, e.event_id,
+    e.source, e.file_id, e.line, e.event_key,
     w.species || ' has a count but no weight. Give it a mean_weight_kg in the species table.' as message
 from weighed_rows w
 join events e on e.event_key = w.event_key

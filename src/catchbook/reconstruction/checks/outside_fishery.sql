@@ -1,7 +1,7 @@
 -- The event is outside the fishery. It is kept as reported, gives no donor values, and is left out
 -- of the annual totals.
 select
-    e.source, e.file_id, e.line, e.event_id, 'Outside the fishery: ' || x.exclusion || '.' as message
+    e.source, e.file_id, e.line, e.event_key, 'Outside the fishery: ' || x.exclusion || '.' as message
 from scoped_events x
 join events e on e.event_key = x.event_key
 where x.exclusion is not null

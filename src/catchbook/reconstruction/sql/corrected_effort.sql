@@ -1,6 +1,6 @@
 -- One row per event, with reported beside corrected effort.
 select
-    e.event_key, e.event_id, e.source, e.event, e.vessel, e.date, e.start_time, e.end_date, e.year,
+    e.event_key, event_id(e.source, e.event, e.event_key) as event_id, e.source, e.event, e.vessel, e.date, e.start_time, e.end_date, e.year,
     e.month, e.fishing_year, e.area, e.region, e.latitude, e.longitude, e.depth_m, e.gear,
     e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks,
     e.reported_days, e.reported_shots_per_day, e.reported_hours_per_shot, e.reported_net_length_m,

@@ -8,4 +8,4 @@ left join changed_catch x on x.event_key = c.event_key and x.species = c.species
 union all
 select x.event_key, x.species, null, null, case when x.rule <> 'override' then 0 end, x.new_kg, x.rule
 from changed_catch x
-anti join reported_catch c on c.event_key = x.event_key and c.species = x.species
+where x.is_added

@@ -12,21 +12,13 @@ with changed as (
     group by c.event_key
 ),
 
-sharks as (
-    select c.event_key, c.shark_kg as kg, c.has_unknown_sharks as is_unknown, false as is_corrected
-    from event_catch c
-    anti join changed x on x.event_key = c.event_key
-    union all
-    select * from changed
-),
-
 fished as materialized (
     select
         e.event_key, e.source, e.region, e.fishing_year, e.is_longline, e.km_gillnet_hours,
         e.is_corrected or coalesce(c.is_corrected, false) as is_corrected,
-        case when not coalesce(c.is_unknown, false) then coalesce(c.kg, 0) end as kg
+        case when c.event_key is null then e.shark_kg when not c.is_unknown then c.kg end as kg
     from mended_events e
-    left join sharks c on c.event_key = e.event_key
+    left join changed c on c.event_key = e.event_key
     cross join settings s
     where s.gillnet_equivalent and e.exclusion is null
 ),

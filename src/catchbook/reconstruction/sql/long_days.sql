@@ -1,31 +1,10 @@
--- One row per monthly return whose shots times hours still pass the day's length once single
--- fields are mended: the mean daily set time of other vessels, by month or else by fishing year.
-with mended as (
-    select
-        e.event_key, e.pool, e.vessel, e.region, e.fishing_year, e.year, e.month,
-        case when h.field is null then e.hours_per_shot else h.new_value end
-        * coalesce(effort_term(
-            case when n.field is null then e.shots_per_day else n.new_value end, e.uses_shots
-        ), 1) as set_hours
-    from scoped_events e
-    left join replacements h on h.event_key = e.event_key and h.field = 'hours_per_shot'
-    left join replacements n on n.event_key = e.event_key and n.field = 'shots_per_day'
-    anti join decisions d
-        on d.event_key = e.event_key and d.field in ('shots_per_day', 'hours_per_shot')
-    where e.is_monthly and e.exclusion is null
-),
-
-needs as materialized (
-    select m.* from mended m cross join settings s where m.set_hours > s.max_hours_per_day + 1e-9
-),
-
-donors as materialized (
+-- One row per overlong return: the mean daily set time of other vessels, by month or else by fishing year.
+with donors as not materialized (
     select
         e.pool, e.vessel, coalesce(e.region, '') as region, e.fishing_year, e.month,
         exact(e.hours_per_shot * effort_term(e.shots_per_day, e.uses_shots)) as set_hours,
         exact(pow(e.hours_per_shot * effort_term(e.shots_per_day, e.uses_shots), 2)) as squared
     from scoped_events e
-    semi join needs x on x.pool = e.pool and x.fishing_year = e.fishing_year
     anti join withheld_values w
         on w.event_key = e.event_key and w.field in ('shots_per_day', 'hours_per_shot')
     where e.exclusion is null and e.uses_hours
@@ -40,12 +19,12 @@ fleet as (
 -- The vessel's own returns are taken back out of the fleet's sums.
 parts as (
     select x.event_key, f.month = x.month as is_same_month, f.total, f.squares, f.n
-    from needs x
+    from overlong_returns x
     join fleet f
         on f.pool = x.pool and f.region = coalesce(x.region, '') and f.fishing_year = x.fishing_year
     union all
     select x.event_key, d.month = x.month, -d.set_hours, -d.squared, -1
-    from needs x
+    from overlong_returns x
     join donors d on d.pool = x.pool and d.region = coalesce(x.region, '')
         and d.fishing_year = x.fishing_year and d.vessel = x.vessel
 ),
@@ -76,6 +55,6 @@ select
     end as donor,
     cast(coalesce(p.n, nullif(o.month_n, 0), nullif(o.year_n, 0)) as bigint) as donor_count,
     coalesce(p.cv, prediction_cv(o.year_total, o.year_squares, o.year_n)) as cv
-from needs x
+from overlong_returns x
 left join others o on o.event_key = x.event_key
 left join predictions p on p.event_key = x.event_key and p.field = 'set_hours'

@@ -21,8 +21,8 @@ with changes as (
 
 mended as (
     select
-        e.event_key, e.source, e.fishing_year, e.region, e.is_gillnet, e.is_longline, e.exclusion,
-        e.event_id, e.event, e.vessel, e.date, e.start_time, e.end_date, e.year, e.month, e.area,
+        e.event_key, e.source, e.fishing_year, e.region, e.is_gillnet, e.is_longline, e.exclusion, e.shark_kg,
+        e.event, e.vessel, e.date, e.start_time, e.end_date, e.year, e.month, e.area,
         e.latitude, e.longitude, e.depth_m, e.gear, e.file_id, e.line,
         e.days as reported_days, e.shots_per_day as reported_shots_per_day,
         e.hours_per_shot as reported_hours_per_shot, e.net_length_m as reported_net_length_m,

@@ -34,6 +34,7 @@ with geared as (
 judged as (
     select
         e.*,
+        case when not coalesce(c.has_unknown_sharks, false) then coalesce(c.shark_kg, 0) end as shark_kg,
         case
             when d.field is not null then case when d.value = 0 then 'override' end
             when (c.event_key is null or (e.is_monthly and e.uses_days and not c.has_catch)) and coalesce(greatest(
@@ -60,11 +61,11 @@ judged as (
 
 select
     event_key, source, vessel, date, start_time, year, month, fishing_year, is_monthly, area, region,
-    event_id, event, end_date, latitude, longitude, depth_m, file_id, line,
+    event, end_date, latitude, longitude, depth_m, file_id, line,
     known_latitude, known_longitude, gear, gear_kind,
     days, shots_per_day, hours_per_shot, net_length_m, hooks,
     uses_days, uses_shots, uses_hours, is_gillnet and has_net_length_m as uses_net, uses_hooks,
-    is_gillnet, is_longline, exclusion,
+    is_gillnet, is_longline, exclusion, shark_kg,
     -- Events give values only to others of their source and gear, and monthly only to monthly.
     hash(source, gear_kind, is_monthly) as pool,
     day(last_day(make_date(year, month, 1))) as days_in_month,

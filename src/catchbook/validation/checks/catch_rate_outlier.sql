@@ -1,6 +1,6 @@
 -- The event's catch per unit of reported effort is an outlier by the same test.
 select
-    source, file_id, line, event_id,
+    source, file_id, line, event_key,
     'The catch rate is ' || shown(floor(value / usual_top))
     || ' times what nine in ten of the fleet''s events stay under.' as message
 from outliers

@@ -1,7 +1,7 @@
 -- The rows of an event give different effort. The greatest value of each field is used.
 with compared as (
     select
-        e.source, e.file_id, e.line, e.event_id,
+        e.source, e.file_id, e.line, e.event_key,
         concat_ws(
             ', ',
             spread('days', v.days), spread('shots_per_day', v.shots_per_day),
@@ -11,11 +11,11 @@ with compared as (
     from events e
     join spelt_logbook_events v on v.event_key = e.event_key and v.file_id = e.file_id
     where e.has_versions
-    group by e.source, e.file_id, e.line, e.event_id
+    group by e.source, e.file_id, e.line, e.event_key
 )
 
 select
-    source, file_id, line, event_id,
+    source, file_id, line, event_key,
     'The rows of this event differ: ' || differences || '. The greatest is used.' as message
 from compared
 where differences <> ''

@@ -1,6 +1,6 @@
 -- A trip ends before it starts.
 select
-    source, file_id, line, event_id,
+    source, file_id, line, event_key,
     'The trip starts on ' || date || ' and ends on ' || end_date || '.' as message
 from events
 where end_date < date

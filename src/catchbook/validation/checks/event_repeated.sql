@@ -2,7 +2,7 @@
 -- as when a file is saved again with fewer decimals. Both are counted.
 with alike as not materialized (
     select
-        e.source, e.file_id, e.line, e.event_id, f.path_rank,
+        e.source, e.file_id, e.line, e.event_key, f.path_rank,
         hash(
             e.source, e.vessel, e.date, e.year, e.month, e.days, e.shots_per_day, e.hours_per_shot,
             e.net_length_m, e.hooks, c.catch_kg
@@ -21,7 +21,7 @@ repeated as (
 )
 
 select
-    a.source, a.file_id, a.line, a.event_id,
+    a.source, a.file_id, a.line, a.event_key,
     f.file || ' has an event with the same vessel, time, effort and catch, and both are counted.' as message
 from alike a
 join repeated r on r.likeness = a.likeness and a.path_rank > r.first_rank

@@ -17,7 +17,7 @@ resent as (
 )
 
 select
-    f.source, later.file_id, later.line, event_id(f.source, later.event, later.event_key) as event_id,
+    f.source, later.file_id, later.line, later.event_key,
     'This event (' || later.who_when || ') supersedes one in ' || g.file || ' (' || earlier.who_when
     || '). If they are different events, map `event` to several columns.' as message
 from resent later

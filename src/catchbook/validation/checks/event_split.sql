@@ -13,20 +13,24 @@ with unnamed as not materialized (
     where e.event is null
 ),
 
+shared as materialized (
+    select * from unnamed semi join (
+        select occasion as repeated from unnamed group by occasion having count(*) > 1
+    ) r on r.repeated = occasion
+),
+
 split as (
     select occasion, count(*) as n
-    from unnamed
+    from shared
     group by occasion
-    having count(*) > 1 and (
-        (min(file_id) < max(file_id) and not bool_or(is_row_per_event and is_monthly and depth_m is not null))
+    having (min(file_id) < max(file_id) and not bool_or(is_row_per_event and is_monthly and depth_m is not null))
         or bool_or(not is_row_per_event and (is_monthly or has_no_effort))
         or (min(effort) = max(effort) and not bool_or(is_row_per_event))
-    )
 )
 
 select
-    e.source, e.file_id, e.line, e.event_id,
+    e.source, e.file_id, e.line, e.event_key,
     s.n || ' events of ' || e.vessel || ' agree on time, place and gear, and all are counted. '
     || 'If they are one event, or one amends another, set `one_event_per`.' as message
-from unnamed e
+from shared e
 join split s on s.occasion = e.occasion

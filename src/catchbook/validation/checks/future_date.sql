@@ -1,6 +1,6 @@
 -- The date, month or year has not yet come.
 select
-    r.source, r.file_id, r.line, r.event_id,
+    r.source, r.file_id, r.line, r.event_key,
     coalesce(cast(r.date as varchar), concat_ws('-', r.year, r.month)) || ' is in the future.' as message
 from records r
 cross join settings s

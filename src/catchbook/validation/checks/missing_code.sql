@@ -1,6 +1,6 @@
 -- The gear, area or region is blank, although the file has that column.
 select
-    e.source, e.file_id, e.line, e.event_id,
+    e.source, e.file_id, e.line, e.event_key,
     'Blank: ' || concat_ws(
         ', ',
         case when f.has_gear and e.gear is null then 'gear' end,

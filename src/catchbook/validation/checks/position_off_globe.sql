@@ -1,6 +1,6 @@
 -- The latitude is beyond 90 degrees or the longitude beyond 180.
 select
-    source, file_id, line, event_id,
+    source, file_id, line, event_key,
     'Latitude ' || shown(latitude) || ', longitude ' || shown(longitude) || ' is off the globe.' as message
 from records
 where abs(latitude) > 90 or abs(longitude) > 180

@@ -1,6 +1,6 @@
 -- The position lies outside its area's limits in the area table.
 select
-    r.source, r.file_id, r.line, r.event_id,
+    r.source, r.file_id, r.line, r.event_key,
     'Latitude ' || shown(r.latitude) || ', longitude ' || shown(r.longitude)
     || ' is outside area ' || r.area || '.' as message
 from records r

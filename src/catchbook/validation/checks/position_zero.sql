@@ -1,4 +1,4 @@
 -- The position is (0, 0), which usually stands for none.
-select source, file_id, line, event_id, 'The position is (0, 0).' as message
+select source, file_id, line, event_key, 'The position is (0, 0).' as message
 from records
 where latitude = 0 and longitude = 0

@@ -1,6 +1,6 @@
 -- No release has the recaptured tag.
 select
-    source, file_id, line, cast(null as varchar) as event_id,
+    source, file_id, line, cast(null as bigint) as event_key,
     'Tag ' || tag || ' has no release.' as message
 from tag_recaptures
 where release_line is null

@@ -7,11 +7,11 @@ with earlier as (
 )
 
 select
-    e.source, e.file_id, e.line, e.event_id,
+    e.source, e.file_id, e.line, e.event_key,
     'This event supersedes one in ' || max(f.file) || ' that had ' || x.species
     || ', which it lacks. If the files add to each other, join them into one.' as message
 from earlier x
 anti join reported_catch c on c.event_key = x.event_key and c.species = x.species
 join events e on e.event_key = x.event_key
 join loaded_files f on f.file_id = x.file_id
-group by e.source, e.file_id, e.line, e.event_id, x.species
+group by e.source, e.file_id, e.line, e.event_key, x.species

@@ -11,7 +11,7 @@ with numbered as (
 )
 
 select
-    source, file_id, line, cast(null as varchar) as event_id,
+    source, file_id, line, cast(null as bigint) as event_key,
     'Tag ' || tag || ' was recaptured before, and not released.' as message
 from numbered
 where not went_back

@@ -10,7 +10,7 @@ with numbered as (
 )
 
 select
-    source, file_id, line, cast(null as varchar) as event_id,
+    source, file_id, line, cast(null as bigint) as event_key,
     'Tag ' || tag || ' was already released on ' || first_date || '.' as message
 from numbered
 where turn > 1

@@ -1,6 +1,6 @@
 -- There is an area table, and the area is not in it.
 select
-    r.source, r.file_id, r.line, r.event_id,
+    r.source, r.file_id, r.line, r.event_key,
     'The area "' || r.area || '" is not in the area table.' as message
 from records r
 anti join area_table a on a.area = r.area

@@ -7,11 +7,11 @@ with lines as (
 )
 
 select distinct
-    f.source, u.file_id, u.line, e.event_id,
+    f.source, u.file_id, u.line, e.event_key,
     'The ' || u.field || ' "' || u.value || '" is not a known code.' as message
 from store.unknown_codes u
 join loaded_files f on f.file_id = u.file_id
 left join lines l on l.file_id = u.file_id and l.line = u.line
 left join events e on e.event_key = l.event_key and l.is_logbook
 anti join superseded s on s.event_key = l.event_key and s.file_id = l.file_id
-where f.kind <> 'logbook' or e.event_id is not null
+where f.kind <> 'logbook' or e.event_key is not null

@@ -8,7 +8,7 @@ with unknown as (
 )
 
 select
-    r.source, r.file_id, r.line, r.event_id,
+    r.source, r.file_id, r.line, r.event_key,
     'The species "' || r.species || '" is not in the species table.' as message
 from species_records r
 join unknown u on u.code = r.species

@@ -10,13 +10,13 @@ usual as (
     select source, fishing_year, species, median(each_kg) as each_kg
     from counted
     cross join settings s
-    where each_kg > 0 and event_id is not null
+    where each_kg > 0 and event_key is not null
     group by source, fishing_year, species
     having count(*) >= min(s.min_records)
 )
 
 select
-    r.source, r.file_id, r.line, r.event_id,
+    r.source, r.file_id, r.line, r.event_key,
     shown(r.catch_count) || ' fish of ' || coalesce(r.species, 'this species') || ' weigh '
     || shown(r.catch_kg) || ' kg.' as message
 from counted r

@@ -1,37 +1,19 @@
--- One row per logbook event, as reported. Where its rows disagree, it takes the earliest time, the
--- greatest effort and the first of other values, so that the order of rows does not matter.
-with versions as not materialized (
+-- One row per logbook event, as reported.
+with dated as (
     select
-        e.event_key, e.file_id, e.line, e.event, e.vessel, e.date, e.start_time, e.end_date,
-        coalesce(year(e.date) * 100 + month(e.date), e.year * 100 + e.month) as period,
-        e.area, e.region, e.latitude, e.longitude, e.end_latitude, e.end_longitude,
-        e.depth_m, e.gear,
-        e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks
+        e.event_key, file_id, line, event, vessel, date, start_time, end_date,
+        cast(coalesce(year(date), year) as integer) as year, cast(coalesce(month(date), month) as integer) as month,
+        area, region, latitude, longitude, end_latitude, end_longitude, depth_m, gear,
+        days, shots_per_day, hours_per_shot, net_length_m, hooks, false as has_versions
     from spelt_logbook_events e
-    anti join superseded s on s.event_key = e.event_key and s.file_id = e.file_id
-),
-
-several as materialized (
-    select event_key from versions group by event_key having count(*) > 1
-),
-
-merged as (
-    select v.*, false as has_versions from versions v anti join several s on s.event_key = v.event_key
+    anti join several_versions v on v.event_key = e.event_key
     union all
     select
-        v.event_key, file_id, min(line), min(event), min(vessel), min(date), min(start_time),
-        max(end_date), coalesce(min(case when date is not null then period end), min(period)),
-        min(area), min(region), min(latitude), min(longitude), min(end_latitude), min(end_longitude),
-        min(depth_m), min(gear),
-        max(days), max(shots_per_day), max(hours_per_shot), max(net_length_m), max(hooks), true
-    from versions v
-    semi join several s on s.event_key = v.event_key
-    group by v.event_key, file_id
-),
-
-dated as (
-    select m.*, cast(floor(period / 100) as integer) as year, cast(period % 100 as integer) as month
-    from merged m
+        event_key, file_id, line, event, vessel, date, start_time, end_date,
+        cast(floor(period / 100) as integer), cast(period % 100 as integer),
+        area, region, latitude, longitude, end_latitude, end_longitude, depth_m, gear,
+        days, shots_per_day, hours_per_shot, net_length_m, hooks, has_versions
+    from merged_events
 )
 
 select

@@ -1,6 +1,6 @@
 -- One row per observer record.
 select
-    event_id(f.source, t.event, t.event_key) as event_id, f.source, t.event, t.trip, t.vessel, t.date,
+    t.event_key, event_id(f.source, t.event, t.event_key) as event_id, f.source, t.event, t.trip, t.vessel, t.date,
     coalesce(year(t.date), t.year) as year, coalesce(month(t.date), t.month) as month,
     fishing_year(
         coalesce(year(t.date), t.year), coalesce(month(t.date), t.month), s.year_start_month

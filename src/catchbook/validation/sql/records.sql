@@ -1,9 +1,9 @@
 -- One row per event or record of any kind that has a time or a place.
-select source, file_id, line, event_id, date, year, month, area, latitude, longitude from events
+select source, file_id, line, event_key, date, year, month, area, latitude, longitude from events
 union all
-select source, file_id, line, event_id, date, year, month, area, latitude, longitude from observations
+select source, file_id, line, event_key, date, year, month, area, latitude, longitude from observations
 union all
-select source, file_id, line, event_id, date, year, month, null, latitude, longitude from survey_tows
+select source, file_id, line, event_key, date, year, month, null, latitude, longitude from survey_tows
 union all
 select source, file_id, line, null, date, year, month, null, latitude, longitude from tag_releases
 union all

@@ -1,17 +1,17 @@
 -- One row per record of any kind that names a species.
 select
-    e.source, e.file_id, c.line, e.event_id, e.fishing_year, c.species, e.latitude, e.longitude,
+    e.source, e.file_id, c.line, e.event_key, e.fishing_year, c.species, e.latitude, e.longitude,
     c.catch_kg, c.catch_count, cast(null as double) as length_cm
 from reported_catch c
 join events e on e.event_key = c.event_key
 union all
 select
-    source, file_id, line, event_id, fishing_year, species, latitude, longitude,
+    source, file_id, line, event_key, fishing_year, species, latitude, longitude,
     catch_kg, catch_count, length_cm
 from observations
 union all
 select
-    source, file_id, line, event_id, fishing_year, species, latitude, longitude,
+    source, file_id, line, event_key, fishing_year, species, latitude, longitude,
     catch_kg, catch_count, null
 from survey_tows
 union all

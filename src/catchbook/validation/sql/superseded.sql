@@ -1,7 +1,9 @@
 -- One row per event and file, where a file later in path order has the event too.
 -- Observer records that name neither event nor vessel and day cannot be told apart, so all stay.
 with sent as (
-    select event_key, file_id from spelt_logbook_events
+    select e.event_key, e.file_id
+    from spelt_logbook_events e
+    semi join several_versions s on s.event_key = e.event_key
     union all
     select distinct event_key, file_id from spelt_survey
     union all
