@@ -68,6 +68,12 @@ class Steps:
         db.execute(f"insert into {table} select * from (\n{self.text(name)}\n) as added")
 
 
+def drop(db: Database, *names: str) -> None:
+    """Frees the memory of temporary tables that no later step reads."""
+    for name in names:
+        db.execute(f"drop table if exists temp.{name}")
+
+
 def put_table(db: Database, name: str, rows: "pa.Table") -> None:
     """Makes rows from Python available to the steps as a temporary table."""
     db.register("incoming", rows)

@@ -35,7 +35,7 @@ ARROW_TYPES = {
 # The value, the reason for rejecting it, and whether it is in doubt.
 _Outcome = tuple[Any, str | None, bool]
 # Up to this many distinct texts are worth remembering, for the chunks and files that follow.
-_FEW = 1000
+_FEW = 64
 _NO_TEXTS = pa.array([], pa.string())
 _NAMES_A_TOTAL = ("event", "tag", "vessel", "species", "area", "region", "fishery", "stratum")
 

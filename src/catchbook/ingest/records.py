@@ -1,7 +1,7 @@
 """A file as batches of typed records, with the faults found on the way."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -52,18 +52,17 @@ class Batch:
 
 
 @dataclass
-class Layout:
-    """How files with one header are read. Files that share it need not read a text again."""
+class Learnt:
+    """What a source's files have in common, so that it is worked out once."""
 
-    mapping: Mapping
-    converters: dict[str, tuple[dict[str, Converter], dict[str, Converter]]]
+    wanted: set[str] = field(default_factory=set)
+    mappings: dict[tuple[str, ...], Mapping] = field(default_factory=dict)
+    # By header and style: the converters of the fields, and of a wide file's catches.
+    converters: dict[str, list[dict[str, Converter]]] = field(default_factory=dict)
 
 
 class Records:
-    """One file of a source. `batches` raises `Unsettled` if `settle` must be called first.
-
-    `layouts` keeps what is learnt for the source's other files.
-    """
+    """One file of a source. `batches` raises `Unsettled` if `settle` must be called first."""
 
     def __init__(
         self,
@@ -73,14 +72,15 @@ class Records:
         scratch: Path,
         source_name: str | None = None,
         year_start_month: int = 1,
-        layouts: dict[tuple[str, ...], Layout] | None = None,
+        learnt: Learnt | None = None,
     ) -> None:
         self._source, self._schema, self._year_start_month = source, schema, year_start_month
-        self.table = open_table(path, source, wanted_headers(source, schema), scratch)
-        layouts, header = {} if layouts is None else layouts, tuple(self.table.header)
-        if header not in layouts:
-            layouts[header] = Layout(map_columns(list(header), source, schema, source_name), {})
-        self.mapping, self._converters = layouts[header].mapping, layouts[header].converters
+        self._learnt = learnt = learnt or Learnt()
+        learnt.wanted = learnt.wanted or wanted_headers(source, schema)
+        self.table = open_table(path, source, learnt.wanted, scratch)
+        if (header := tuple(self.table.header)) not in learnt.mappings:
+            learnt.mappings[header] = map_columns(self.table.header, source, schema, source_name)
+        self.mapping = learnt.mappings[header]
         self._by_row = schema.name == "logbook" and is_row_per_event(source)
         self._style = Style(source.decimal)
         if absent := self.mapping.absent_preset_columns:
@@ -99,12 +99,13 @@ class Records:
 
     def batches(self) -> Iterator[Batch]:
         """The records, from the top."""
-        if (style := repr((self._style, self.table.counts_from_1904))) not in self._converters:
-            self._converters[style] = (
-                {name: self._converter(b) for name, b in self.mapping.bindings.items()},
-                {code: self._converter(b) for code, b in self.mapping.catches.items()},
-            )
-        fields, catches = self._converters[style]
+        layout = repr((self.table.header, self._style, self.table.counts_from_1904))
+        if layout not in self._learnt.converters:
+            self._learnt.converters[layout] = [
+                {name: self._converter(binding) for name, binding in bindings.items()}
+                for bindings in (self.mapping.bindings, self.mapping.catches)
+            ]
+        fields, catches = self._learnt.converters[layout]
         for chunk in self.table.chunks():
             yield self._batch(
                 chunk,
@@ -232,21 +233,21 @@ class Records:
         columns["year"] = pc.add(pc.abs(columns["year"]), pa.array(in_second_year.astype(np.int32)))
 
 
-def text_of(field: str) -> str:
+def text_of(name: str) -> str:
     """The column of a batch that holds a field as it was written."""
-    return f"{field}__text"
+    return f"{name}__text"
 
 
 def _remarks(
     chunk: Chunk,
-    field: str | None,
+    name: str | None,
     texts: pa.DictionaryArray,
     rows: np.ndarray,
     reason: object = None,
 ) -> pa.Table:
     if not isinstance(reason, pa.Array):
         reason = pa.repeat(pa.scalar(reason, pa.string()), rows.size)
-    names = pa.repeat(pa.scalar(field, pa.string()), rows.size)
+    names = pa.repeat(pa.scalar(name, pa.string()), rows.size)
     return pa.Table.from_arrays(
         [chunk.lines[rows], names, decoded(texts.take(rows)), reason], schema=REMARKS
     )

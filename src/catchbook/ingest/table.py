@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -93,7 +94,7 @@ class Table(ABC):
             )
 
 
-@lru_cache(4096)
+@lru_cache(65536)
 def header_key(name: str) -> str:
     """What two spellings of one header have in common."""
     return re.sub(r"[\s_.-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())
@@ -105,16 +106,21 @@ def find_header(rows: Sequence[Sequence[str]], wanted: set[str]) -> tuple[tuple[
     It is the first row that names most of the `wanted` columns. With none to look for, it is the
     first row that is about as full as the fullest.
     """
-    filled = [0 if _is_comment(row) else sum(bool(c.strip()) for c in row) for row in rows]
-    hits = [len(wanted.intersection(map(header_key, row))) for row in rows]
+    named = {cell for cell in set(chain.from_iterable(rows)) if header_key(cell) in wanted}
+    hits = [len(set(map(header_key, named.intersection(row)))) for row in rows]
     if max(hits, default=0):
         index = hits.index(max(hits))
-        return (hits[index], filled[index]), index
+        return (hits[index], _filled(rows[index])), index
+    filled = list(map(_filled, rows))
     if not any(filled):
         return (0, 0), 0
     usual = sorted(count for count in filled if count)[sum(map(bool, filled)) // 2]
     index = next(i for i, count in enumerate(filled) if count >= 0.8 * usual)
     return (0, min(usual, filled[index])), index
+
+
+def _filled(row: Sequence[str]) -> int:
+    return 0 if _is_comment(row) else sum(map(bool, map(str.strip, row)))
 
 
 def _is_comment(row: Sequence[str]) -> bool:

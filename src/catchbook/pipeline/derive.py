@@ -24,8 +24,8 @@ from catchbook.warehouse import core
 from catchbook.warehouse.storage import STORED, get_meta, set_meta
 from catchbook.warehouse.view_definitions import define_views
 
-# About how many logbook events are in memory at once.
-_BATCH_EVENTS = 1_500_000
+# About how many logbook events are in memory at once. Apportioning takes half as many.
+_BATCH_EVENTS = 1_400_000
 _LOGBOOK_TABLES = ("logbook_events", "logbook_catch")
 
 
@@ -115,33 +115,23 @@ def _derive_years(
     scratch: Path,
     progress: Progress,
 ) -> None:
-    ((events,),) = db.execute("select count(*) from store.logbook_events").fetchall()
+    core.STEPS.tables(db, "event_years")
     if is_whole:
         core.clear(db)
-    batches: list[list[int] | None] = [None]
-    most = _BATCH_EVENTS if project.config.engine.name == "duckdb" else events + 1
-    if not is_whole or (events > most and _years_stand_alone(project)):
-        core.STEPS.tables(db, "event_years")
-        years = (
-            "select distinct fishing_year from event_years"
-            if is_whole
-            else core.STEPS.text("touched_years")
-        )
-        db.execute(f"create or replace temp table derived_years as {years}")
-        batches = list(_batches(db, most))
+    years = "select distinct fishing_year from event_years"
+    db.execute(
+        f"create or replace temp table derived_years as {years if is_whole else core.STEPS.text('touched_years')}"
+    )
     if not is_whole:
         core.forget_years(db)
+    batches = list(_batches(db, project))
     progress.stage("Checking and correcting", 3 * len(batches))
     for number, batch in enumerate(batches):
-        if batch is not None:
+        if len(batches) > 1 or not is_whole:
             _narrow_to(db, batch)
         with _run_steps(db, project, references, scratch, progress):
             core.keep(db, is_first=is_whole and not number)
         progress.advance("flags")
-    if batches == [None]:
-        db.execute(
-            "create or replace temp table derived_years as select distinct fishing_year from core.effort"
-        )
     progress.stage("Adding up")
     core.total_years(db)
     _prove_counts(db)
@@ -156,7 +146,7 @@ def _derive_years(
         define_views(db)
 
 
-def _batches(db: DuckDBPyConnection, most: int) -> Iterator[list[int]]:
+def _batches(db: DuckDBPyConnection, project: Project) -> Iterator[list[int]]:
     """The years to derive, in sets of about the same size. There is always one, if only of no years."""
     query = (
         "select fishing_year, count(*) from event_years semi join "
@@ -164,6 +154,9 @@ def _batches(db: DuckDBPyConnection, most: int) -> Iterator[list[int]]:
     )
     sizes = db.execute(query).fetchall()
     total = sum(size for _, size in sizes)
+    most = _BATCH_EVENTS // (2 if project.config.apportion else 1)
+    if project.config.engine.name == "spark" or not _years_stand_alone(project):
+        most = total + 1
     target, batch, filled = total / max(1, -(-total // most)), list[int](), 0
     for year, size in sizes:
         if filled >= target:

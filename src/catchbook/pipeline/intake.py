@@ -10,7 +10,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.inbox import find_files
-from catchbook.ingest.records import Layout, Records
+from catchbook.ingest.records import Learnt, Records
 from catchbook.ingest.table import header_key
 from catchbook.ingest.values import Unsettled
 from catchbook.pipeline.arrivals import Arrivals
@@ -64,7 +64,7 @@ class Intake:
         self._copies = copies
         self._contents: list[dict[str, Any]] = []
         self._notes: list[dict[str, Any]] = []
-        self._layouts: dict[str, dict[tuple[str, ...], Layout]] = defaultdict(dict)
+        self._learnt: dict[str, Learnt] = defaultdict(Learnt)
         self._last_id = 0
 
     def _content(self, entry: Entry) -> Path:
@@ -168,7 +168,7 @@ class Intake:
             self._scratch,
             entry.source,
             config.fishery.year_start_month,
-            self._layouts[entry.source],
+            self._learnt[entry.source],
         )
         file_id = self._last_id = self._last_id + 1
         try:

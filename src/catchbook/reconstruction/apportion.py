@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from catchbook.schemas.apportion import DONORS, Apportion
 from catchbook.schemas.errors import ConfigError
-from catchbook.steps import Database, Steps, put_table
+from catchbook.steps import Database, Steps, drop, put_table
 from catchbook.validation.codes import Speller, matches
 
 STEPS = Steps(__package__, "apportion_sql")
@@ -43,12 +43,13 @@ def apportion(
 ) -> None:
     """Adds a rule's moves to `catch_changes`. `links` has the rows of each file of links."""
     describe_rule(db, rule, number, links)
-    find_takers(db)
+    find_takers(db, rule)
     work_out_moves(db, rule)
     STEPS.append(db, "apportion_doubts", "unmoved")
     STEPS.append(db, "share_donors", "used_donors")
     STEPS.append(db, "catch_errors", "move_errors")
     STEPS.append(db, "catch_changes", "moves")
+    drop(db, "conditions", "group_catch", "pools", "takers")
 
 
 def start_logs(db: Database) -> None:
@@ -80,10 +81,13 @@ def start_logs(db: Database) -> None:
         put_table(db, name, pa.schema(columns).empty_table())
 
 
-def find_takers(db: Database) -> None:
+def find_takers(db: Database, rule: Apportion) -> None:
     """Makes `pools`, the rule's view of each event, with the reason if it is to be split."""
-    STEPS.views(db, "rule_events", "group_catch")
-    STEPS.tables(db, "pools")
+    STEPS.views(db, "rule_events")
+    # DuckDB would go through all the catch before it found that there are no conditions.
+    limit = "" if rule.expected or rule.exempting else "limit 0"
+    db.execute(f"create or replace temp table conditions as {STEPS.text('conditions')} {limit}")
+    STEPS.tables(db, "group_catch", "pools")
 
 
 def work_out_moves(db: Database, rule: Apportion) -> None:

@@ -42,7 +42,7 @@ def backtest(
             apportion.describe_rule(
                 db, rule.model_copy(update={"shrinkage": shrinkage}), number, links
             )
-            apportion.find_takers(db)
+            apportion.find_takers(db, rule)
             db.execute("create or replace temp table known_pools as select * from pools")
             name = f"{rule.method} {rule.group}" + f", shrinkage {shrinkage:g}" * bool(shrinkage)
             for seed in seeds:

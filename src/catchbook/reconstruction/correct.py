@@ -46,5 +46,4 @@ def correct(db: Database, config: Config, links: dict[str, list[dict[str, Any]]]
     for number, rule in enumerate(config.apportion):
         apportion(db, rule, number, links)
         STEPS.tables(db, "changed_catch")
-    STEPS.tables(db, "logged_changes")
-    STEPS.views(db, "corrected_catch", "corrected_effort")
+    STEPS.views(db, "logged_changes", "corrected_catch", "corrected_effort")

@@ -1,6 +1,6 @@
 """Builds the valid layer: events and records, each counted once, with nothing yet corrected."""
 
-from catchbook.steps import Database, Steps
+from catchbook.steps import Database, Steps, drop
 
 STEPS = Steps(__package__)
 # Flags that are raised while a file is read, and so have no SQL file.
@@ -29,6 +29,7 @@ def build_valid(db: Database) -> None:
     STEPS.tables(db, "event_measures")
     STEPS.views(db, "records", "species_records", "measures")
     STEPS.tables(db, "outlier_limits", "large_catches", "suspects", "suspect_vessels", "outliers")
+    drop(db, "event_measures", "suspect_vessels", "crowded_rows")
 
 
 def _add_up(db: Database, rows: str, totals: str) -> None:

@@ -24,6 +24,12 @@ WHOLE = {
     },
     "observed_effort": "observed_effort",
 }
+# These also have rows for observers and surveys, which come again each time. The condition finds them.
+_MIXED = {
+    "superseded": "file_id in (select file_id from loaded_files where kind <> 'logbook')",
+    "duplicate_rows": "file_id in (select file_id from loaded_files where kind <> 'logbook')",
+    "share_donors": "event_key is null",
+}
 _INPUTS = ("loaded_files", "codes", "settings", "species_table", "area_table", "species_groups")
 _ANNUAL = ("annual_effort", "annual_catch", "annual_catch_errors")
 
@@ -57,12 +63,13 @@ def keep(db: DuckDBPyConnection, is_first: bool) -> None:
         return
     db.execute("delete from core.flags where event_key is null")
     for name, step in BY_EVENT.items():
-        # These also have rows for observers and surveys, which are the same each time.
-        is_mixed = name in ("superseded", "duplicate_rows", "share_donors")
-        db.execute(
-            f"insert into core.{name} select * from {step}"
-            + f" except all from core.{name}" * is_mixed
-        )
+        rows = f"select * from {step}"
+        if mixed := _MIXED.get(name):
+            rows = (
+                f"{rows} where not ({mixed}) union all "
+                f"({rows} where {mixed} except all from core.{name} where {mixed})"
+            )
+        db.execute(f"insert into core.{name} {rows}")
 
 
 def total_years(db: DuckDBPyConnection) -> None:

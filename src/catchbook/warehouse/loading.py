@@ -19,7 +19,10 @@ from catchbook.warehouse.event_keys import with_keys
 from catchbook.warehouse.storage import STORED, forget_files
 
 # Batches are written together, because each statement has a fixed cost.
-_FLUSH_RECORDS = 1_000_000
+_FLUSH_RECORDS = 500_000
+# Records are held as they come until there are this many, and are then compressed on all cores.
+_CHECKPOINT_RECORDS = 5_000_000
+_WHILE_LOADING = ("enable_optimistic_write", "preserve_insertion_order")
 _NO_LINE = np.iinfo(np.int64).max
 
 
@@ -31,12 +34,13 @@ class Loader:
         self._schema = KINDS[source.kind]
         self._by_row = source.kind == "logbook" and is_row_per_event(source)
         self._pending: list[tuple[int, Batch]] = []
-        self._pending_records = 0
+        self._pending_records = self._held_records = 0
         self._written: set[int] = set()
         self._background = ThreadPoolExecutor(1)
         self._writing: Future[None] | None = None
 
     def __enter__(self) -> "Loader":
+        self._db.execute(";".join(f"set {name} = false" for name in _WHILE_LOADING))
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
@@ -45,6 +49,9 @@ class Loader:
                 self._flush()
                 self._wait()
         pa.default_memory_pool().release_unused()
+        if failure is None:
+            self._compress(beyond=_FLUSH_RECORDS)
+            self._db.execute(";".join(f"reset {name}" for name in _WHILE_LOADING))
 
     def add(self, file_id: int, batch: Batch) -> None:
         """Queues a batch. Row-per-event files are written whole, because their rows are compared."""
@@ -72,10 +79,17 @@ class Loader:
             self._writing = self._background.submit(self._write, self._pending)
             self._pending, self._pending_records = [], 0
 
+    def _compress(self, beyond: int) -> None:
+        if self._held_records > beyond:
+            self._db.execute("checkpoint warehouse")
+            self._held_records = 0
+
     def _write(self, batches: list[tuple[int, Batch]]) -> None:
-        if self._source.kind == "logbook":
-            self._write_logbook(batches)
-            return
+        self._compress(beyond=_CHECKPOINT_RECORDS)
+        self._held_records += sum(len(batch.records) for _, batch in batches)
+        (self._write_logbook if self._source.kind == "logbook" else self._write_other)(batches)
+
+    def _write_other(self, batches: list[tuple[int, Batch]]) -> None:
         records = _joined([(file_id, _plain(batch.records)) for file_id, batch in batches])
         is_suspect = self._breaks_schema(records)
         is_accepted = self._set_aside(batches, is_suspect)

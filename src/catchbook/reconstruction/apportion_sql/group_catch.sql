@@ -1,4 +1,4 @@
 -- One row per event and code of the rule's group, as earlier steps have left it.
-select c.event_key, c.species, c.kg, c.reported_kg, c.last_rule, k.is_lump
+select c.*, k.is_lump
 from current_catch c
 join rule_codes k on k.species = c.species

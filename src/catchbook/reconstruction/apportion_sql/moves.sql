@@ -1,22 +1,26 @@
 -- One row per event and species whose weight the rule changes. Each event's changes add up to zero.
+-- A species that is brought into an event was reported as none.
 with parts as (
     select
         c.event_key, c.species, c.kg as old_kg,
         case when r.method = 'fleet' or c.is_lump then 0 else c.kg end as new_kg,
-        c.kg is null as is_unknown
+        c.kg is null as is_unknown, c.form, c.catch_count, c.reported_kg, true as is_present
     from group_catch c
     join takers t on t.event_key = c.event_key
     cross join rule r
     where t.place is not null
     union all
-    select t.event_key, s.species, null, t.taken_kg * s.share, false
+    select t.event_key, s.species, null, t.taken_kg * s.share, false, null, null, null, false
     from takers t
     join cell_shares s on s.place = t.place
     where s.share > 0
 ),
 
 summed as (
-    select event_key, species, max(old_kg) as old_kg, sum(new_kg) as new_kg, bool_or(is_unknown) as is_unknown
+    select
+        event_key, species, max(old_kg) as old_kg, sum(new_kg) as new_kg, bool_or(is_unknown) as is_unknown,
+        max(form) as form, max(catch_count) as catch_count,
+        case when bool_or(is_present) then max(reported_kg) else 0 end as reported_kg
     from parts
     group by event_key, species
 )
@@ -27,7 +31,7 @@ select
     'apportion_' || r.method as rule,
     case when r.method = 'fixed' then 'fixed' else t.donor end as donor,
     case when r.method <> 'fixed' then t.n end as donor_count,
-    t.reason, t.cell as donor_cell
+    t.reason, t.cell as donor_cell, m.form, m.catch_count, m.reported_kg
 from summed m
 join takers t on t.event_key = m.event_key
 cross join rule r

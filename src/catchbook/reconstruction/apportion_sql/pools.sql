@@ -10,29 +10,10 @@ with sums as (
         count(*) > count(kg) as has_unknown,
         bool_or(not is_lump and (reported_kg > 0 or kg is null)) as names_species,
         bool_or(not is_lump and kg > 0) as has_species,
-        coalesce(bool_or(last_rule = 'override'), false) as is_overridden,
-        coalesce(bool_or(last_rule like 'apportion%'), false) as was_split
+        bool_or(is_overridden) as is_overridden,
+        bool_or(was_split) as was_split
     from group_catch
     group by event_key
-),
-
-found as (
-    select distinct c.event_key, k.condition
-    from current_catch c
-    join rule_conditions k on k.species = c.species
-    where c.kg > 0 or c.kg is null
-),
-
-conditions as (
-    select
-        e.event_key,
-        bool_or(k.is_exempting and f.condition is not null) as is_exempt,
-        bool_or(not k.is_exempting and f.condition is null) as lacks_expected
-    from rule_events e
-    join rule_conditions k on (k.region is null or k.region = e.region)
-        and coalesce(e.fishing_year >= k.from_year, true) and coalesce(e.fishing_year <= k.to_year, true)
-    left join found f on f.event_key = e.event_key and f.condition = k.condition
-    group by e.event_key
 ),
 
 pooled as materialized (

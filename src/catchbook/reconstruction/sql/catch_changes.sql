@@ -74,14 +74,15 @@ changes as (
     where each_kg is not null
 )
 
-select c.*, cast(null as varchar) as donor_cell
-from changes c
-anti join overridden d on d.event_key = c.event_key and d.species = c.species
+select x.*, cast(null as varchar) as donor_cell, c.form, c.catch_count, c.catch_kg as reported_kg
+from changes x
+join reported_catch c on c.event_key = x.event_key and c.species = x.species
+anti join overridden d on d.event_key = x.event_key and d.species = x.species
 union all
 -- An override may add a species to an event, but only one that is known.
 select
     3, d.event_key, d.species, c.catch_kg, case when d.is_kept then c.catch_kg else d.value end,
-    'override', null, null, d.reason, null
+    'override', null, null, d.reason, null, c.form, c.catch_count, c.catch_kg
 from overridden d
 left join reported_catch c on c.event_key = d.event_key and c.species = d.species
 where c.species is not null or (not d.is_kept and d.is_known_species)

@@ -1,8 +1,7 @@
--- One row per species of an event whose catch may differ from its stored rows, before any uplift.
-select
-    c.event_key, c.species, c.form, c.catch_count, c.reported_kg, c.kg as unraised_kg,
-    coalesce(c.last_rule = 'override', false) as is_overridden
-from current_catch c
-semi join (
-    select event_key from changed_catch union all select event_key from crowded_events
-) x on x.event_key = c.event_key
+-- One row per event and species whose catch may differ from its stored row, before any uplift.
+select event_key, species, form, catch_count, reported_kg, kg as unraised_kg, is_overridden
+from changed_catch
+union all
+select c.event_key, c.species, c.form, c.catch_count, c.catch_kg, c.catch_kg, false
+from crowded_catch c
+anti join changed_catch x on x.event_key = c.event_key and x.species = c.species

@@ -5,7 +5,7 @@ with changed as (
         c.event_key,
         coalesce(exact_sum(case when k.is_shark then c.kg end), 0) as kg,
         bool_or(k.is_shark and c.kg is null) as is_unknown,
-        bool_or(c.last_rule = 'override' and c.kg is distinct from c.reported_kg) as is_corrected
+        bool_or(c.is_overridden and c.kg is distinct from c.reported_kg) as is_corrected
     from current_catch c
     join species_classes k on k.species = c.species
     semi join changed_catch x on x.event_key = c.event_key
