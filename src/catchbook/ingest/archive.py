@@ -58,6 +58,10 @@ class Archive:
         """Where content is kept."""
         return self.folder / f"{sha256}.zst"
 
+    def size(self, sha256: str) -> int:
+        """The bytes that content takes here; 0 if it is missing."""
+        return self.path(sha256).stat().st_size if self.path(sha256).exists() else 0
+
     def add(self, path: Path, scratch: Path) -> str:
         """Keeps a file, and gives its hash."""
         sha256 = pack(path, scratch / "archiving")

@@ -63,7 +63,7 @@ class Delimited(Table):
         self._spaced_quote = re.compile(re.escape(self.delimiter).encode() + rb' +"')
         self._has_spaced_quotes = self.delimiter != " " and f'{self.delimiter} "' in head
 
-    def _read(self) -> Iterator[Chunk]:
+    def read(self) -> Iterator[Chunk]:
         pending, line, skip = b"", self._lines_above + 1, self._lines_above
         for block in self._text.blocks():
             pending += block

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pandas.util import hash_array
 
-from catchbook.ingest.table import Chunk
+from catchbook.ingest.table import FILE_STEP, Chunk
 
 # Any large odd number would do.
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -33,9 +33,10 @@ def row_hashes(chunk: Chunk) -> NDArray[np.uint64]:
     return hashes
 
 
-def runs_of(columns: list[pa.DictionaryArray], size: int) -> NDArray[np.int32]:
-    """Numbers the rows from 0, going up at each that differs from the one before."""
-    differs = np.zeros(size, dtype=bool)
+def runs_of(chunk: Chunk, columns: list[pa.DictionaryArray]) -> NDArray[np.int32]:
+    """Numbers the rows from 0, going up at each that differs from the one before, or starts a file."""
+    differs = np.zeros(len(chunk.lines), dtype=bool)
+    differs[1:] = np.diff(chunk.lines // FILE_STEP)
     for column in columns:
         places = column.indices.to_numpy()
         differs[1:] |= places[1:] != places[:-1]

@@ -20,19 +20,25 @@ _OTHER_FORMATS = {
     b"<html": "a web page",
     b"<!DOCTYPE": "a web page",
 }
+_GZIP, _WORKBOOKS, _PARQUET = b"\x1f\x8b", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), b"PAR1"
+
+
+def is_text(path: Path) -> bool:
+    """Whether a file would be read as it stands, as separated values."""
+    return not _magic(path).startswith((_GZIP, *_WORKBOOKS, _PARQUET))
 
 
 def open_table(path: Path, source: Source, wanted: set[str], scratch: Path) -> Table:
     """The table in a file. `wanted` has the header keys by which to know its header row."""
     magic = _magic(path)
-    if magic.startswith(b"\x1f\x8b"):
+    if magic.startswith(_GZIP):
         path = _unpack(path, scratch / "unpacked")
         magic = _magic(path)
-    if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if magic.startswith(_WORKBOOKS):
         from catchbook.ingest.workbook import Workbook
 
         return Workbook(path, source, wanted)
-    if magic.startswith(b"PAR1"):
+    if magic.startswith(_PARQUET):
         from catchbook.ingest.parquet import Parquet
 
         return Parquet(path)

@@ -34,7 +34,7 @@ class Parquet(Table):
         if max(size, layout.num_rows * len(names) // 8) > limit:
             raise RefusedFile(f"it unpacks to more than its limit of {limit:,} bytes. Split it.")
 
-    def _read(self) -> Iterator[Chunk]:
+    def read(self) -> Iterator[Chunk]:
         line = 1
         try:
             with pq.ParquetFile(self._path) as file:

@@ -97,21 +97,27 @@ class Records:
         """Works out the decimal mark and the order of dates."""
         self._style = settle_style(self.table, self.mapping, self._schema, self._source.decimal)
 
+    @property
+    def layout(self) -> str:
+        """The same for files whose cells are read alike."""
+        return repr((self.table.header, self._style, self.table.counts_from_1904))
+
     def batches(self) -> Iterator[Batch]:
         """The records, from the top."""
-        layout = repr((self.table.header, self._style, self.table.counts_from_1904))
-        if layout not in self._learnt.converters:
-            self._learnt.converters[layout] = [
+        return map(self.convert, self.table.chunks())
+
+    def convert(self, chunk: Chunk) -> Batch:
+        """The records of some rows."""
+        if self.layout not in self._learnt.converters:
+            self._learnt.converters[self.layout] = [
                 {name: self._converter(binding) for name, binding in bindings.items()}
                 for bindings in (self.mapping.bindings, self.mapping.catches)
             ]
-        fields, catches = self._learnt.converters[layout]
-        for chunk in self.table.chunks():
-            yield self._batch(
-                chunk,
-                {name: converter.convert(chunk) for name, converter in fields.items()},
-                {code: converter.convert(chunk) for code, converter in catches.items()},
-            )
+        fields, catches = (
+            {name: converter.convert(chunk) for name, converter in converters.items()}
+            for converters in self._learnt.converters[self.layout]
+        )
+        return self._batch(chunk, fields, catches)
 
     def _converter(self, binding: Binding) -> Converter:
         column = self._schema.columns[binding.field]
@@ -154,7 +160,7 @@ class Records:
         faults += self._row_faults(chunk, fields)
         self._refuse_a_second_header(chunk, [found for _, found in named])
         of_event = [found.values for name, found in named if name not in LOGBOOK_CATCH_FIELDS]
-        runs = np.arange(size, dtype=np.int32) if self._by_row else runs_of(of_event, size)
+        runs = np.arange(size, dtype=np.int32) if self._by_row else runs_of(chunk, of_event)
         return Batch(
             size + len(chunk.broken),
             pa.concat_tables(parts) if parts else pa.table(columns),

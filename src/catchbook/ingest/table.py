@@ -16,6 +16,9 @@ from numpy.typing import NDArray
 from catchbook.ingest import limits
 from catchbook.schemas.errors import RefusedFile
 
+# More lines than any file has.
+FILE_STEP = 2**40
+
 
 @dataclass(frozen=True)
 class Chunk:
@@ -70,12 +73,12 @@ class Table(ABC):
         self.notes: dict[str, tuple[int | None, str]] = {}
 
     @abstractmethod
-    def _read(self) -> Iterator[Chunk]:
-        """Everything below the header."""
+    def read(self) -> Iterator[Chunk]:
+        """Everything below the header, blank rows and all."""
 
     def chunks(self) -> Iterator[Chunk]:
         """The data rows, without blank and comment rows. Each call starts from the top."""
-        for chunk in map(_without_filler, self._read()):
+        for chunk in map(_without_filler, self.read()):
             _check_cell_lengths(chunk)
             yield chunk
 

@@ -103,7 +103,7 @@ class Workbook(Table):
                         f"{limits.MAX_SHEET_CELLS:,} cells. Delete any stray cell far from the table."
                     )
 
-    def _read(self) -> Iterator[Chunk]:
+    def read(self) -> Iterator[Chunk]:
         line = self._header_index + 2
         rows = islice(self._sheet.iter_rows(), self._header_index + 1, None)
         while block := list(islice(rows, _CHUNK_ROWS)):

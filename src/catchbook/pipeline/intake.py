@@ -1,28 +1,25 @@
 """Brings the store into line with the catalog: archives what arrived, and reads what is unread."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.inbox import find_files
-from catchbook.ingest.records import Learnt, Records
-from catchbook.ingest.table import header_key
-from catchbook.ingest.values import Unsettled
 from catchbook.pipeline.arrivals import Arrivals
 from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
+from catchbook.pipeline.reading import SMALL_BYTES, Read, SourceReader
 from catchbook.schemas.errors import ConfigError, RefusedFile
-from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.names import CONFIG_NAME
 from catchbook.steps import fetch, put_table
 from catchbook.warehouse.loading import Loader
 from catchbook.warehouse.storage import forget_files
+
+_MANY_FILES = 8
 
 
 def offers(project: Project, arrivals: Arrivals, progress: Progress) -> list[Entry]:
@@ -62,10 +59,7 @@ class Intake:
         self._db, self._project, self._catalog = db, project, catalog
         self._scratch, self._progress = scratch, progress
         self._copies = copies
-        self._contents: list[dict[str, Any]] = []
-        self._notes: list[dict[str, Any]] = []
-        self._learnt: dict[str, Learnt] = defaultdict(Learnt)
-        self._last_id = 0
+        self._reads: dict[tuple[str, str], Read] = {}
 
     def _content(self, entry: Entry) -> Path:
         """Files are never read from the inbox, so that what is loaded is what is kept."""
@@ -80,16 +74,24 @@ class Intake:
         sources = self._project.config.sources
         readings = {name: self._project.reading(name) for name in sources}
         stored = fetch(self._db, "select file_id, source, sha256, reading from store.contents")
-        self._last_id = max((row["file_id"] for row in stored), default=0)
+        last_id = max((row["file_id"] for row in stored), default=0)
         current = {
             (row["source"], row["sha256"]): row["file_id"]
             for row in stored
             if not full and readings.get(row["source"]) == row["reading"]
         }
-        for name in sources:
-            with Loader(self._db, name, sources[name]) as loader:
-                self._take_source(name, [e for e in offered if e.source == name], current, loader)
-        for table, rows in (("contents", self._contents), ("notes", self._notes)):
+        start_month = self._project.config.fishery.year_start_month
+        for name, source in sources.items():
+            with Loader(self._db, name, source) as loader:
+                reader = SourceReader(loader, name, source, start_month, self._scratch, last_id)
+                self._take_source([e for e in offered if e.source == name], current, reader)
+                last_id = reader.last_id
+        contents = [
+            read.contents | {"sha256": sha256, "reading": readings[name]}
+            for (name, sha256), read in self._reads.items()
+        ]
+        notes = [note for read in self._reads.values() for note in read.notes]
+        for table, rows in (("contents", contents), ("notes", notes)):
             if rows:
                 put_table(self._db, "read_rows", pa.Table.from_pylist(rows))
                 self._db.execute(f"insert into store.{table} by name select * from read_rows")
@@ -112,22 +114,27 @@ class Intake:
         ]
 
     def _take_source(
-        self, name: str, offered: list[Entry], current: dict[tuple[str, str], int], loader: Loader
+        self, offered: list[Entry], current: dict[tuple[str, str], int], reader: SourceReader
     ) -> None:
-        catalog = self._catalog
+        catalog, name = self._catalog, reader.name
         candidates, loaded = self._candidates(name, offered), catalog.of(name, "loaded")
         refused_before = {e for e in catalog.entries if (e.source, e.state) == (name, "refused")}
         catalog.entries -= refused_before
         stale = [entry for entry in loaded.values() if (name, entry.sha256) not in current]
         if candidates or stale:
             self._progress.stage(f"Reading {name}", len(candidates) + len(stale))
+        replaced = {entry.file for entry in candidates}
+        unread = [*candidates, *(entry for entry in stale if entry.file not in replaced)]
+        self._read_ahead(
+            [e for e in unread if e.sha256 and (name, e.sha256) not in current], reader
+        )
         known = {entry.sha256 for entry in loaded.values()}
         for entry in candidates:
             try:
                 if not entry.sha256:
                     raise RefusedFile(entry.problem)
                 if (name, entry.sha256) not in current:
-                    current[name, entry.sha256] = self._read(entry, loader)
+                    current[name, entry.sha256] = self._read(entry, reader)
             except RefusedFile as refusal:
                 refused = replace(entry, state="refused", problem=str(refusal))
                 catalog.entries.add(refused)
@@ -143,13 +150,13 @@ class Intake:
             self._progress.advance(entry.file)
         for entry in stale:
             if entry.file in loaded and (name, entry.sha256) not in current:
-                current[name, entry.sha256] = self._read_again(entry, loader)
+                current[name, entry.sha256] = self._read_again(entry, reader)
             self._progress.advance(entry.file)
 
-    def _read_again(self, entry: Entry, loader: Loader) -> int:
+    def _read_again(self, entry: Entry, reader: SourceReader) -> int:
         """A slip in the configuration must not take years of loaded data out of the warehouse."""
         try:
-            file_id = self._read(entry, loader)
+            file_id = self._read(entry, reader)
         except RefusedFile as refusal:
             raise ConfigError(
                 f"{entry.file}: {refusal}\nThis file was loaded before, so nothing was published. "
@@ -158,51 +165,25 @@ class Intake:
         self._catalog.log(entry, "reread")
         return file_id
 
-    def _read(self, entry: Entry, loader: Loader) -> int:
-        config = self._project.config
-        source = config.sources[entry.source]
-        records = Records(
-            self._content(entry),
-            source,
-            KINDS[source.kind],
-            self._scratch,
-            entry.source,
-            config.fishery.year_start_month,
-            self._learnt[entry.source],
+    def _read_ahead(self, entries: list[Entry], reader: SourceReader) -> None:
+        """Reads such files as are quicker to read together than in their turn."""
+        distinct, archive = {entry.sha256: entry for entry in entries}, self._project.archive
+        if len(distinct) < _MANY_FILES:
+            return
+        # A large file is not worth unpacking twice.
+        paths = (
+            (sha256, self._content(entry))
+            for sha256, entry in distinct.items()
+            if archive.size(sha256) < SMALL_BYTES
         )
-        file_id = self._last_id = self._last_id + 1
-        try:
-            rows_read = self._load(entry, records, loader, file_id)
-        except Unsettled:
-            records.settle()
-            rows_read = self._load(entry, records, loader, file_id)
-        self._contents.append(
-            {
-                "file_id": file_id,
-                "source": entry.source,
-                "kind": source.kind,
-                "sha256": entry.sha256,
-                "reading": self._project.reading(entry.source),
-                "rows_read": rows_read,
-                "records_per_row": len(records.mapping.catches) or 1,
-                "fields": " ".join(name for name in records.mapping.fields if name != "start_time"),
-                "unread": "\n".join(map(header_key, records.mapping.unread)),
-            }
-        )
-        self._notes += [
-            {"file_id": file_id, "line": line, "rule": rule, "message": message}
-            for rule, (line, message) in records.table.notes.items()
-        ]
-        return file_id
+        for sha256, read in reader.read_small(paths):
+            self._reads[reader.name, sha256] = read
+            self._progress.advance(distinct[sha256].file, steps=0)
 
-    def _load(self, entry: Entry, records: Records, loader: Loader, file_id: int) -> int:
-        rows_read = 0
-        try:
-            for batch in records.batches():
-                loader.add(file_id, batch)
-                rows_read += batch.rows_read
-                self._progress.advance(f"{entry.file}: {rows_read:,} rows", steps=0)
-        except (RefusedFile, Unsettled):
-            loader.discard(file_id)
-            raise
-        return rows_read
+    def _read(self, entry: Entry, reader: SourceReader) -> int:
+        def on_rows(rows: int) -> None:
+            self._progress.advance(f"{entry.file}: {rows:,} rows", steps=0)
+
+        if (content := (entry.source, entry.sha256)) not in self._reads:
+            self._reads[content] = reader.read(self._content(entry), on_rows)
+        return int(self._reads[content].contents["file_id"])

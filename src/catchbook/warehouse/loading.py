@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.records import Batch
-from catchbook.ingest.table import decoded
+from catchbook.ingest.table import FILE_STEP, decoded
 from catchbook.schemas.config import Source
 from catchbook.schemas.kinds import KINDS
 from catchbook.validation.contract import any_breach, faults_sql
@@ -54,7 +54,10 @@ class Loader:
             self._db.execute(";".join(f"reset {name}" for name in _WHILE_LOADING))
 
     def add(self, file_id: int, batch: Batch) -> None:
-        """Queues a batch. Row-per-event files are written whole, because their rows are compared."""
+        """Queues a batch of a file, or of a bundle that starts with it.
+
+        Row-per-event files are written whole, because their rows are compared.
+        """
         may_split = not self._by_row or not self._pending or self._pending[-1][0] != file_id
         if may_split and self._pending_records >= _FLUSH_RECORDS:
             self._flush()
@@ -107,7 +110,10 @@ class Loader:
         event_fields, catch_fields = (
             list(STORED[f"logbook_{part}"].columns) for part in ("events", "catch")
         )
-        of_heads, of_rows = event_fields + ["row_text"] * self._by_row, ["line", "row_hash"]
+        of_heads, of_rows = (
+            ["line", *event_fields, *["row_text"] * self._by_row],
+            ["line", "row_hash"],
+        )
         firsts, runs, count = [], [], 0
         for file_id, batch in batches:
             starts = np.flatnonzero(np.diff(batch.runs, prepend=-1) > 0)
@@ -122,7 +128,7 @@ class Loader:
             catch, run = catch.filter(is_accepted), run[is_accepted]
         lines = np.full(count, _NO_LINE)
         np.minimum.at(lines, run, catch["line"].to_numpy())
-        heads = heads.append_column("line", pa.array(lines))
+        heads = heads.drop_columns("line").append_column("line", pa.array(lines))
         heads = heads.append_column("position", pa.arange(0, count))
         if (lines == _NO_LINE).any():
             heads = heads.filter(lines != _NO_LINE)
@@ -187,11 +193,10 @@ class Loader:
                 select distinct file_id, line, field, value
                 from batch_unknown anti join batch_rejects using (file_id, line);
             """)
-        query = "select file_id, list(line) from batch_rejects group by file_id"
-        rejected = dict(db.execute(query).fetchall())
-        return ~np.concatenate(
-            [np.isin(b.records["line"].to_numpy(), rejected.get(n, [])) for n, b in batches]
-        )
+        query = f"select file_id * {FILE_STEP} + line as place from batch_rejects"
+        rejected = db.sql(query).fetchnumpy()["place"]
+        places = [n * FILE_STEP + batch.records["line"].to_numpy() for n, batch in batches]
+        return ~np.concatenate([np.isin(of_batch, rejected) for of_batch in places])
 
 
 def _plain(records: pa.Table) -> pa.Table:
@@ -205,9 +210,12 @@ def _rows_at(records: pa.Table, rows: NDArray[np.intp]) -> pa.Table:
 
 
 def _joined(parts: list[tuple[int, pa.Table]]) -> pa.Table:
+    """One table, with each row's file and its line in that file."""
     ids, tables = zip(*parts, strict=True)
-    file_id = np.repeat(np.array(ids, dtype=np.int32), [len(table) for table in tables])
-    table = pa.concat_tables(tables).append_column("file_id", pa.array(file_id))
+    table, file_id = pa.concat_tables(tables), np.repeat(ids, [len(table) for table in tables])
+    later_files, line = np.divmod(table["line"].to_numpy(), FILE_STEP)
+    table = table.drop_columns("line").append_column("line", pa.array(line))
+    table = table.append_column("file_id", pa.array((file_id + later_files).astype(np.int32)))
     # DuckDB takes each piece of a table at a fixed cost.
     return table.combine_chunks() if len(table) < 10_000 * len(tables) else table
 
