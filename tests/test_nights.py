@@ -265,6 +265,8 @@ def test_a_late_file_recomputes_only_its_year_and_batches_change_nothing(tmp_pat
     assert len(batches) > 1
     write_csv(rows.filter(is_late), nightly.folder / "returns_2.csv")
     batches.clear()
-    nightly.run()
+    counted = nightly.run().summary["corrections"]
     assert batches == [[1989]]
+    assert counted["uplift"] > 0
+    assert counted == dict(nightly.rows("select rule, count(*) from corrections group by rule"))
     assert nightly.snapshot() == at_once.snapshot()

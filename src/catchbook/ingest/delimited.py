@@ -70,8 +70,8 @@ class Delimited(Table):
             while skip and (end := pending.find(b"\n")) >= 0:
                 pending, skip = pending[end + 1 :], skip - 1
             cut = 0 if skip else pending.rfind(b"\n") + 1
-            if cut and (chunk := self._parse(pending[:cut], line)):
-                line, pending = line + count_lines(pending), pending[cut:]
+            if cut and (parsed := self._parse(memoryview(pending)[:cut], line)):
+                (chunk, line), pending = parsed, pending[cut:]
                 yield chunk
             elif not cut and len(pending) > limits.MAX_ROW_BYTES:
                 raise RefusedFile(
@@ -79,7 +79,7 @@ class Delimited(Table):
                     "Check that the file is a table."
                 )
         if pending and not skip and (last := self._parse(pending + b"\n", line, is_last=True)):
-            yield last
+            yield last[0]
         if self._text.assumed:
             at, word = self._text.assumed
             self.notes["encoding_assumed"] = (
@@ -88,17 +88,19 @@ class Delimited(Table):
                 "Set `encoding` for this source to confirm or change that.",
             )
 
-    def _parse(self, block: bytes, first_line: int, is_last: bool = False) -> Chunk | None:
-        """The block's rows, or None when it ends inside a quoted cell that may yet close."""
+    def _parse(
+        self, rows: bytes | memoryview, first_line: int, is_last: bool = False
+    ) -> tuple[Chunk, int] | None:
+        """The rows and the next line, or None when they end inside a quoted cell that may yet close."""
         if self._has_spaced_quotes:
-            block = self._spaced_quote.sub(self.delimiter.encode() + b'"', block)
-        block += (_SENTINEL + self.delimiter * (self._width - 1) + "\n").encode()
+            rows = self._spaced_quote.sub(self.delimiter.encode() + b'"', rows)
+        block = b"".join([rows, (_SENTINEL + self.delimiter * (self._width - 1) + "\n").encode()])
         cells, odd = self._split(block)
         is_regular = np.ones(len(cells[0]) + len(odd), dtype=bool)
         is_regular[[row.number - 1 for row in odd]] = False
         spans = np.ones(is_regular.size, dtype=np.int64)
         is_closed = bool(is_regular[-1]) and cells[0][-1].as_py() == _SENTINEL
-        if is_regular.size != count_lines(block):
+        if b'"' in block and is_regular.size != count_lines(block):
             spans[is_regular] += sum(_count(column, "\n") for column in cells)
             spans[~is_regular] += np.array([row.text.count("\n") for row in odd], dtype=np.int64)
         lines = first_line + np.cumsum(spans) - spans
@@ -110,7 +112,7 @@ class Delimited(Table):
         numbered = zip(lines[~is_regular].tolist(), odd, strict=True)
         broken = [found for at, row in numbered if (found := self._misshapen(at, row))]
         chunk = Chunk(lines[is_regular][:-1], [column[:-1] for column in cells], broken=broken)
-        return self._fit_to_header(chunk)
+        return self._fit_to_header(chunk), int(lines[-1])
 
     def _split(self, block: bytes) -> tuple[list[pa.Array], list[arrow_csv.InvalidRow]]:
         odd: list[arrow_csv.InvalidRow] = []
@@ -169,6 +171,8 @@ class Delimited(Table):
     def _fit_to_header(self, chunk: Chunk) -> Chunk:
         """Evens out trailing separators. A value beyond the header's end breaks its row."""
         width, rows = len(self.header), len(chunk.lines)
+        if width == self._width:
+            return chunk
         overflows = np.zeros(rows, dtype=bool)
         for column in chunk.cells[width:]:
             overflows |= as_mask(pc.invert(pc.utf8_is_space(column)))

@@ -56,8 +56,7 @@ def note_for(
 
 def record_quiet_night(copy: Path, folder: Path, started: datetime) -> dict[str, Any] | None:
     """Adds the run to the working copy and gives its summary, or gives None if there is work to do."""
-    # Merging the file's row groups can wait for a night that changes them.
-    with ThreadPoolExecutor(1) as background, writable(copy, {"max_vacuum_tasks": "0"}) as db:
+    with ThreadPoolExecutor(1) as background, writable(copy) as db:
         tables = db.execute(
             "select count(*) from duckdb_tables() where schema_name = 'store' and table_name = 'meta'"
         )

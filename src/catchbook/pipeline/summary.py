@@ -11,9 +11,11 @@ from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.project import Project
 from catchbook.steps import fetch
 from catchbook.validation.valid import READING_CHECKS
+from catchbook.warehouse.core import STEPS
 
 FileCounts = dict[tuple[str, str], tuple[int, int]]
 FATES = ("read", "loaded", "duplicate", "superseded", "rejected")
+_FLAG_COUNTS = "select rule, count(*) as n from core.flags group by rule order by n desc, rule"
 # Flags that can mean whole totals are wrong, and so are also warnings.
 _URGENT = (
     *("event_reused", "event_differs", "event_split", "event_repeated", "species_dropped"),
@@ -73,8 +75,8 @@ def summarise(
             "where status = 'loaded' group by source order by source",
         ),
         "events": {"total": events, "corrected": corrected, "outside_fishery": outside},
-        "corrections": _by_rule(db, "corrections"),
-        "flags": _by_rule(db, "flags"),
+        "corrections": dict(db.execute(STEPS.text("correction_counts")).fetchall()),
+        "flags": dict(db.execute(_FLAG_COUNTS).fetchall()),
         "assessments": [
             {key: row[key] for key in ("assessment", "method", "status", "reason", "verdict")}
             for row in assessments
@@ -146,13 +148,6 @@ def refused_now(catalog: Catalog, offered: list[Entry]) -> list[Entry]:
         for e in catalog.entries
         if e.state == "refused" and (e.source, e.file, e.sha256) in present
     )
-
-
-def _by_rule(db: DuckDBPyConnection, view: str) -> dict[str, int]:
-    query = (
-        f"select rule, count(*) as n from warehouse.main.{view} group by rule order by n desc, rule"
-    )
-    return dict(db.execute(query).fetchall())
 
 
 def _guessed_units(project: Project) -> list[str]:

@@ -76,6 +76,7 @@ def update(
             progress.stage("Drawing the report")
             _write_report(db, summary, scratch / REPORT_NAME)
         progress.stage("Writing")
+        storage.tidy_if_worthwhile(db)
     catalog.write_index(scratch / project.archive.index.name)
     return summary
 

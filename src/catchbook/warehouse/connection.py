@@ -13,6 +13,7 @@ from catchbook.schemas.names import WAREHOUSE_NAME
 
 _WRITING = {
     "checkpoint_threshold": "1TB",
+    "max_vacuum_tasks": "0",  # See `storage.tidy_if_worthwhile`.
     "fsync_mode": "none",  # Publishing flushes the file.
     # Trying these two takes a sixth of the time of writing, and they save little.
     "disabled_compression_methods": "fsst,alprd",

@@ -79,6 +79,7 @@ _HISTORY = {
         "old_value double, new_value double, is_revision boolean"
     ),
 }
+_DELETED_SHARE = 0.2
 FILE_TABLES = (*_PER_FILE, *STORED)
 
 
@@ -134,3 +135,15 @@ def forget_files(db: DuckDBPyConnection, file_ids: Iterable[int]) -> None:
     if listed := ", ".join(map(str, file_ids)):
         for name in FILE_TABLES:
             db.execute(f"delete from store.{name} where file_id in ({listed})")
+
+
+def tidy_if_worthwhile(db: DuckDBPyConnection) -> None:
+    """Lets the next checkpoint rewrite tables without their deleted rows, once there are many."""
+    tables = db.execute(
+        "select schema_name || '.' || table_name, estimated_size, column_count "
+        "from duckdb_tables() where database_name = 'warehouse'"
+    ).fetchall()
+    counts = (f"(select count(*) from {name}) * {columns}" for name, _, columns in tables)
+    ((live,),) = db.execute(f"select {' + '.join(counts)}").fetchall()
+    if sum(rows * columns for _, rows, columns in tables) > (1 + _DELETED_SHARE) * live:
+        db.execute("reset max_vacuum_tasks")

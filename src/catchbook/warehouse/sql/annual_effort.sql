@@ -11,7 +11,10 @@ select
     exact_sum(case when exclusion is null then reported_hours_fished end) as reported_hours_fished,
     exact_sum(case when exclusion is null then reported_km_gillnet_hours end) as reported_km_gillnet_hours,
     sqrt(exact_sum(case when exclusion is null then pow(hours_fished * hours_cv, 2) end)) as hours_fished_se,
-    sqrt(exact_sum(case when exclusion is null then pow(km_gillnet_hours * km_hours_cv, 2) end)) as km_gillnet_hours_se
+    sqrt(exact_sum(case when exclusion is null then pow(km_gillnet_hours * km_hours_cv, 2) end)) as km_gillnet_hours_se,
+    count(*) filter (where uplift_factor <> 1 and hours_fished > 0)
+    + count(*) filter (where uplift_factor <> 1 and km_gillnet_hours > 0)
+    + count(*) filter (where uplift_factor <> 1 and longline_km_hours > 0) as uplifts
 from core.effort
 semi join derived_years using (fishing_year)
 group by source, fishing_year, region, gear
