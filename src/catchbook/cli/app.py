@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs, so that `--help` and `sql` start at once."""
 
+import gc
 import os
 import shlex
 import sys
@@ -319,3 +320,5 @@ def main() -> None:
             traceback.print_exc()
         output.say(message, "red", stderr=True)
         sys.exit(status)
+    finally:
+        gc.freeze()  # Looking for garbage on the way out would take half a second.

@@ -31,8 +31,7 @@ def offers(project: Project, arrivals: Arrivals, progress: Progress) -> list[Ent
         for file, path in find_files(source.files, project.folder, config.reference_files).items()
     ]
     progress.stage("Archiving", len(found))
-    for _, _, path in found:
-        arrivals.start(path)
+    arrivals.start([path for _, _, path in found])
     offered = []
     for name, file, path in found:
         if isinstance(kept := arrivals.keep(path), OSError):

@@ -9,12 +9,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import duckdb
-
 from catchbook.ingest.archive import Archive, flush_to_disk
 from catchbook.pipeline.arrivals import Arrivals
 from catchbook.pipeline.progress import Progress
-from catchbook.pipeline.quiet import record_quiet_night
 from catchbook.schemas.errors import CatchbookError, GateError
 from catchbook.schemas.names import REPORT_NAME, WAREHOUSE_NAME, require_project
 from catchbook.warehouse import publish
@@ -45,7 +42,11 @@ def plain_failures() -> Iterator[None]:
     """Says what a failure of the machine means for the user's data."""
     try:
         yield
-    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+    except Exception as error:
+        import duckdb
+
+        if not isinstance(error, OSError | duckdb.OperationalError | duckdb.FatalException):
+            raise
         raise CatchbookError(
             f"The run stopped, and the last published warehouse is untouched: {error}\n"
             "Check free disk space, memory and permissions, then run again."
@@ -53,7 +54,7 @@ def plain_failures() -> Iterator[None]:
 
 
 @contextmanager
-def uncollected() -> Iterator[None]:
+def _uncollected() -> Iterator[None]:
     """Imports make no garbage, and looking for it takes a fifth of their time."""
     was_on = gc.isenabled()
     gc.disable()
@@ -73,15 +74,9 @@ def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
         progress.say("Another run is in progress. Waiting for it.")
 
     with plain_failures(), publish.workspace(folder, choices.wait, on_wait) as scratch:
-        copy, archive, summary = publish.working_copy(folder, scratch), Archive(folder), None
-        if copy.exists() and not (choices.full or choices.report or choices.withdrawal):
-            summary = record_quiet_night(copy, folder, started)
-        if summary is None:
-            with Arrivals(folder, scratch, choices.full) as arrivals:
-                with uncollected():
-                    from catchbook.pipeline.update import update
-
-                summary = update(copy, folder, arrivals, choices, started, progress)
+        with Arrivals(folder, scratch, choices.full) as arrivals:
+            copy, archive = publish.working_copy(folder, scratch), Archive(folder)
+            summary = _bring_up_to_date(copy, folder, arrivals, choices, started, progress)
         if summary["gate"]["verdict"] == "stopped":
             _place_report(summary, scratch, folder)
             raise GateError(
@@ -104,6 +99,25 @@ def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
         "warehouse": str(folder / WAREHOUSE_NAME),
         "seconds": round(time.monotonic() - clock, 2),
     }
+
+
+def _bring_up_to_date(
+    copy: Path,
+    folder: Path,
+    arrivals: Arrivals,
+    choices: Choices,
+    started: datetime,
+    progress: Progress,
+) -> dict[str, Any]:
+    with _uncollected():
+        from catchbook.pipeline.quiet import record_quiet_night
+    may_be_quiet = copy.exists() and not (choices.full or choices.report or choices.withdrawal)
+    if may_be_quiet and (summary := record_quiet_night(copy, folder, arrivals, started)):
+        return summary
+    with _uncollected():
+        arrivals.start()
+        from catchbook.pipeline.update import update
+    return update(copy, folder, arrivals, choices, started, progress)
 
 
 def _place_report(summary: dict[str, Any], scratch: Path, folder: Path) -> None:

@@ -17,6 +17,7 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.archive import Archive, flush_to_disk, sha256_of
 from catchbook.ingest.inbox import find_files
+from catchbook.pipeline.arrivals import Arrivals
 from catchbook.warehouse.connection import quoted, writable
 
 NOTE = "quiet_night"
@@ -54,7 +55,9 @@ def note_for(
     )
 
 
-def record_quiet_night(copy: Path, folder: Path, started: datetime) -> dict[str, Any] | None:
+def record_quiet_night(
+    copy: Path, folder: Path, arrivals: Arrivals, started: datetime
+) -> dict[str, Any] | None:
     """Adds the run to the working copy and gives its summary, or gives None if there is work to do."""
     with ThreadPoolExecutor(1) as background, writable(copy) as db:
         tables = db.execute(
@@ -69,7 +72,7 @@ def record_quiet_night(copy: Path, folder: Path, started: datetime) -> dict[str,
             return None
         background.submit(flush_to_disk, copy)
         known = db.execute("select source, file, sha256 from store.catalog").fetchall()
-        if not _is_unchanged(note, set(known), folder):
+        if not _is_unchanged(note, set(known), folder, arrivals):
             return None
         db.execute(f"""
             insert into store.runs
@@ -84,7 +87,9 @@ def record_quiet_night(copy: Path, folder: Path, started: datetime) -> dict[str,
     return dict(note["summary"], run_id=run_id)
 
 
-def _is_unchanged(note: dict[str, Any], known: set[tuple[str, str, str]], folder: Path) -> bool:
+def _is_unchanged(
+    note: dict[str, Any], known: set[tuple[str, str, str]], folder: Path, arrivals: Arrivals
+) -> bool:
     names = {(source, file) for source, file, _ in known}
     found = [
         (source, file, path)
@@ -96,7 +101,7 @@ def _is_unchanged(note: dict[str, Any], known: set[tuple[str, str, str]], folder
     ):
         return False
     try:
-        hashes = {(source, file, sha256_of(path)) for source, file, path in found}
+        hashes = {(source, file, arrivals.sha256(path)) for source, file, path in found}
         is_read_alike = all(
             sha256_of(folder / name) == sha256 for name, sha256 in note["read"].items()
         )
