@@ -177,7 +177,8 @@ def test_what_cannot_run_on_spark_is_refused(project, toml, message):
 
 
 def test_without_the_extra_the_error_says_what_to_install(project, monkeypatch):
-    monkeypatch.delitem(sys.modules, "catchbook.spark.engine", raising=False)
+    for name in ("cluster", "engine"):
+        monkeypatch.delitem(sys.modules, f"catchbook.spark.{name}", raising=False)
     monkeypatch.setitem(sys.modules, "sqlglot", None)
     with pytest.raises(catchbook.ConfigError, match=r"Install catchbook\[spark\]"):
         project.load('[engine]\nname = "spark"', logbook="vessel,date\nA,2000-01-01\n")

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from catchbook.pipeline.progress import Progress
+from catchbook.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,8 +1,10 @@
 """Runs the `.sql` files that hold all row-level work: one `select` a file, named by the file."""
 
+import hashlib
 from functools import cache
 from importlib.resources import files
 from itertools import takewhile
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from duckdb import DuckDBPyConnection
@@ -22,6 +24,14 @@ class Database(Protocol):
 
     def unregister(self, name: str, /) -> object:
         """Forgets that name."""
+
+
+@cache
+def code_hash() -> str:
+    """Any change to the package may change a result, so it makes the next run derive afresh."""
+    root = Path(str(files("catchbook")))
+    sources = sorted(path for path in root.rglob("*") if path.suffix in (".py", ".sql"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def macros() -> str:

@@ -15,7 +15,7 @@ import typer
 from catchbook import api
 from catchbook.api import DEMO_FOLDER
 from catchbook.cli import output, render
-from catchbook.pipeline.progress import Progress
+from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError
 
 app = typer.Typer(

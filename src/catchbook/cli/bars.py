@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich import progress as rich_progress
 
 from catchbook.cli.output import console, printable, say
-from catchbook.pipeline.progress import Progress
+from catchbook.progress import Progress
 
 
 class _Bars(Progress):

@@ -73,14 +73,23 @@ class Archive:
         self.folder.mkdir(exist_ok=True)
         packed.replace(self.path(sha256))
 
+    def existing(self, sha256: str, name: str) -> Path:
+        """Where content is kept, if it still is. `name` is for the message."""
+        if not self.path(sha256).exists():
+            raise self._lost(sha256, name, "missing")
+        return self.path(sha256)
+
+    def _lost(self, sha256: str, name: str, how: str) -> CatchbookError:
+        return CatchbookError(
+            f"{self.folder.name}/{sha256}.zst, the copy of {name}, is {how}. "
+            f"Restore it from a backup, or put {name} back and run with --full."
+        )
+
     def extract(self, sha256: str, target: Path, name: str) -> None:
-        """Writes content out, and proves it is what went in. `name` is for the message."""
+        """Writes content out, and proves it is what went in."""
         import pyarrow as pa
 
-        remedy = f"Restore it from a backup, or put {name} back and run with --full."
-        if not self.path(sha256).exists():
-            raise CatchbookError(f"{self.path(sha256)}, the copy of {name}, is missing. {remedy}")
-        with self.path(sha256).open("rb") as raw, target.open("wb") as plain:
+        with self.existing(sha256, name).open("rb") as raw, target.open("wb") as plain:
             try:
                 found = _copy(pa.CompressedInputStream(raw, "zstd"), plain.write)
             except OSError as error:
@@ -88,7 +97,7 @@ class Archive:
                     raise
                 found = None
         if found != sha256:
-            raise CatchbookError(f"{self.path(sha256)}, the copy of {name}, is damaged. {remedy}")
+            raise self._lost(sha256, name, "damaged")
 
 
 def _copy(

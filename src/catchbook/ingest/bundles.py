@@ -14,11 +14,11 @@ class Bundle(Table):
 
     def __init__(self) -> None:
         super().__init__()
-        self.files: list[Records] = []
+        self.files: dict[str, Records] = {}
         self.rows = 0
         self._chunks: list[Chunk] = []
 
-    def add(self, records: Records) -> None:
+    def add(self, name: str, records: Records) -> None:
         """Reads a file's rows. If it is refused, the bundle stays as it was."""
         start = len(self.files) * FILE_STEP
         chunks = [
@@ -32,7 +32,7 @@ class Bundle(Table):
         self._chunks += chunks
         self.rows += sum(len(chunk.lines) for chunk in chunks)
         self.header = records.table.header
-        self.files.append(records)
+        self.files[name] = records
 
     def read(self) -> Iterator[Chunk]:
         """All the files' rows, as one chunk."""
@@ -47,7 +47,7 @@ class Bundle(Table):
         """The records, and the rows read of each file. If this fails, the files must be read singly."""
         batches, counts = [], np.zeros(len(self.files), dtype=np.int64)
         for chunk in self.chunks():
-            batches.append(self.files[0].convert(chunk))
+            batches.append(next(iter(self.files.values())).convert(chunk))
             lines = np.append(chunk.lines, np.array([n for n, _, _ in chunk.broken], np.int64))
             counts += np.bincount(lines // FILE_STEP, minlength=counts.size)
         return batches, counts.tolist()

@@ -13,11 +13,10 @@ from duckdb import DuckDBPyConnection, OperationalError
 from catchbook.assess.errors import EstimationError
 from catchbook.methods import method_module
 from catchbook.methods._base import ESTIMATE_VALUES, Context, Method, Result
-from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
-from catchbook.pipeline.quiet import code_hash
+from catchbook.progress import Progress
 from catchbook.schemas.config import fingerprint
-from catchbook.steps import fetch, put_table
+from catchbook.steps import code_hash, fetch, put_table
 from catchbook.warehouse.reading import as_frame
 from catchbook.warehouse.storage import get_meta
 

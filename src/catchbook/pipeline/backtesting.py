@@ -9,8 +9,8 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.pipeline.derive import prepare_codes
 from catchbook.pipeline.inputs import put_loaded_files, put_settings, read_references
-from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
+from catchbook.progress import Progress
 from catchbook.reconstruction.backtest import backtest
 from catchbook.schemas.errors import ConfigError
 from catchbook.steps import define_macros

@@ -6,27 +6,30 @@ worked through a few years at a time.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
 
 from duckdb import DuckDBPyConnection
 
 from catchbook.pipeline.inputs import References, put_loaded_files, put_settings
-from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import EVENT_CHECKS, WAREHOUSE_CHECKS, Project
-from catchbook.pipeline.quiet import code_hash
+from catchbook.progress import Progress
 from catchbook.reconstruction.correct import correct
 from catchbook.schemas.config import fingerprint
-from catchbook.schemas.errors import CatchbookError, ConfigError
-from catchbook.steps import Database, Steps, define_macros, fetch, put_table
+from catchbook.schemas.errors import CatchbookError
+from catchbook.steps import Database, Steps, code_hash, define_macros, fetch, put_table
 from catchbook.validation import codes, valid
 from catchbook.warehouse import core
 from catchbook.warehouse.storage import STORED, get_meta, set_meta
 from catchbook.warehouse.view_definitions import define_views
 
+if TYPE_CHECKING:
+    from catchbook.spark.cluster import Cluster
+
 # About how many logbook events are in memory at once. Apportioning takes half as many.
 _BATCH_EVENTS = 1_400_000
-_LOGBOOK_TABLES = ("logbook_events", "logbook_catch")
+_STORE = {name: f"store.{name}" for name in STORED}
+_BATCH = {name: f"batch_{name}" for name in ("logbook_events", "logbook_catch")}
 
 
 def derive(
@@ -34,11 +37,11 @@ def derive(
     project: Project,
     references: References,
     run_id: int,
-    scratch: Path,
+    cluster: "Cluster | None",
     progress: Progress,
     full: bool = False,
 ) -> None:
-    """Brings `core` up to date."""
+    """Brings `core` up to date, on Spark if there is a `cluster`."""
     define_macros(db)
     put_settings(db, project)
     put_loaded_files(db, project)
@@ -56,7 +59,7 @@ def derive(
             or not _years_stand_alone(project)
             or _was_renamed(db)
         )
-        _derive_years(db, project, references, is_whole, scratch, progress)
+        _derive_years(db, project, references, is_whole, cluster, progress)
         core.record_changes(db, run_id)
         set_meta(db, "derived_from", basis)
         set_meta(db, "shared_basis", shared)
@@ -80,7 +83,7 @@ def prepare_codes(db: DuckDBPyConnection, project: Project, references: Referenc
     for name, rows in references.tables.items():
         put_table(db, name, rows)
     codes.count_spellings(db, STORED)
-    codes.define_spelt_views(db, STORED)
+    codes.define_spelt_views(db, _STORE, STORED)
     codes.classify_codes(db, project.config.rules)
     valid.STEPS.tables(db, "area_regions")
 
@@ -112,25 +115,26 @@ def _derive_years(
     project: Project,
     references: References,
     is_whole: bool,
-    scratch: Path,
+    cluster: "Cluster | None",
     progress: Progress,
 ) -> None:
-    core.STEPS.tables(db, "event_years")
-    if is_whole:
-        core.clear(db)
-    years = "select distinct fishing_year from event_years"
-    db.execute(
-        f"create or replace temp table derived_years as {years if is_whole else core.STEPS.text('touched_years')}"
-    )
-    if not is_whole:
-        core.forget_years(db)
-    batches = list(_batches(db, project))
+    core.find_years(db, is_whole)
+    (core.clear if is_whole else core.forget_years)(db)
+    batches = list(_batches(db, None if cluster else _batch_events(project)))
     progress.stage("Checking and correcting", 3 * len(batches))
+    tables = _STORE if is_whole and len(batches) == 1 else _STORE | _BATCH
+    results = [*core.BY_EVENT.values(), *core.WHOLE.values()]
     for number, batch in enumerate(batches):
-        if len(batches) > 1 or not is_whole:
+        if tables != _STORE:
             _narrow_to(db, batch)
-        with _run_steps(db, project, references, scratch, progress):
-            core.keep(db, is_first=is_whole and not number)
+        with cluster.engine(db, results) if cluster else nullcontext(db) as engine:
+            codes.define_spelt_views(engine, tables, STORED)
+            valid.build_valid(engine)
+            progress.advance("events")
+            correct(engine, project.config, references.links)
+            progress.advance("corrections")
+            _raise_flags(engine, project.config.checks.skip)
+        core.keep(db, is_first=is_whole and not number)
         progress.advance("flags")
     progress.stage("Adding up")
     core.total_years(db)
@@ -146,18 +150,19 @@ def _derive_years(
         define_views(db)
 
 
-def _batches(db: DuckDBPyConnection, project: Project) -> Iterator[list[int]]:
+def _batch_events(project: Project) -> int | None:
+    if not _years_stand_alone(project):
+        return None
+    return _BATCH_EVENTS // (2 if project.config.apportion else 1)
+
+
+def _batches(db: DuckDBPyConnection, most: int | None) -> Iterator[list[int]]:
     """The years to derive, in sets of about the same size. There is always one, if only of no years."""
-    query = (
-        "select fishing_year, count(*) from event_years semi join "
-        "derived_years using (fishing_year) group by 1 order by 1"
-    )
+    query = "select fishing_year, count(*) from event_years group by 1 order by 1"
     sizes = db.execute(query).fetchall()
     total = sum(size for _, size in sizes)
-    most = _BATCH_EVENTS // (2 if project.config.apportion else 1)
-    if project.config.engine.name == "spark" or not _years_stand_alone(project):
-        most = total + 1
-    target, batch, filled = total / max(1, -(-total // most)), list[int](), 0
+    count = -(-total // most) if most and total else 1
+    target, batch, filled = total / count, list[int](), 0
     for year, size in sizes:
         if filled >= target:
             yield batch
@@ -173,47 +178,10 @@ def _narrow_to(db: DuckDBPyConnection, years: list[int]) -> None:
         "select event_key from event_years where list_contains(?::integer[], fishing_year)",
         [years],
     )
-    for name in _LOGBOOK_TABLES:
+    for name, batch in _BATCH.items():
         db.execute(
-            f"create or replace temp table batch_{name} as from store.{name} semi join batch_keys using (event_key)"
+            f"create or replace temp table {batch} as from store.{name} semi join batch_keys using (event_key)"
         )
-    codes.define_spelt_views(db, {name: STORED[name] for name in _LOGBOOK_TABLES}, "batch_")
-
-
-@contextmanager
-def _run_steps(
-    db: DuckDBPyConnection,
-    project: Project,
-    references: References,
-    scratch: Path,
-    progress: Progress,
-) -> Iterator[None]:
-    """Within this, `db` has the result of each step that `core` keeps."""
-
-    def run(engine: Database) -> None:
-        valid.build_valid(engine)
-        progress.advance("events")
-        correct(engine, project.config, references.links)
-        progress.advance("corrections")
-        _raise_flags(engine, project.config.checks.skip)
-
-    settings = project.config.engine
-    if settings.name == "duckdb":
-        run(db)
-        yield
-        return
-    try:
-        from catchbook.spark.engine import exchange_folder, on_spark
-    except ModuleNotFoundError as error:
-        raise ConfigError(
-            f"catchbook.toml: engine.name: Spark needs {error.name}. Install catchbook[spark]."
-        ) from error
-    with exchange_folder(settings, project.folder, scratch) as folder:
-        with on_spark(
-            db, settings, folder, [*core.BY_EVENT.values(), *core.WHOLE.values()]
-        ) as spark:
-            run(spark)
-        yield
 
 
 def _checks(folders: list[Steps], skip: list[str]) -> list[str]:

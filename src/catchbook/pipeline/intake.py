@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
@@ -10,16 +11,16 @@ from duckdb import DuckDBPyConnection
 from catchbook.ingest.inbox import find_files
 from catchbook.pipeline.arrivals import Arrivals
 from catchbook.pipeline.catalog import Catalog, Entry
-from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
-from catchbook.pipeline.reading import SMALL_BYTES, Read, SourceReader
+from catchbook.progress import Progress
 from catchbook.schemas.errors import ConfigError, RefusedFile
 from catchbook.schemas.names import CONFIG_NAME
 from catchbook.steps import fetch, put_table
-from catchbook.warehouse.loading import Loader
+from catchbook.warehouse.filing import Job, Outcomes, Read, read_files
 from catchbook.warehouse.storage import forget_files
 
-_MANY_FILES = 8
+if TYPE_CHECKING:
+    from catchbook.spark.cluster import Cluster
 
 
 def offers(project: Project, arrivals: Arrivals, progress: Progress) -> list[Entry]:
@@ -54,42 +55,44 @@ class Intake:
         scratch: Path,
         progress: Progress,
         copies: dict[str, Path],
+        cluster: "Cluster | None" = None,
     ) -> None:
         self._db, self._project, self._catalog = db, project, catalog
         self._scratch, self._progress = scratch, progress
-        self._copies = copies
-        self._reads: dict[tuple[str, str], Read] = {}
-
-    def _content(self, entry: Entry) -> Path:
-        """Files are never read from the inbox, so that what is loaded is what is kept."""
-        if entry.sha256 in self._copies:
-            return self._copies[entry.sha256]
-        path = self._scratch / "reading"
-        self._project.archive.extract(entry.sha256, path, entry.file)
-        return path
+        self._copies, self._cluster = copies, cluster
+        self._outcomes = Outcomes()
+        self._last_id = 0
 
     def take(self, offered: list[Entry], full: bool) -> None:
         """Updates the catalog and the store."""
         sources = self._project.config.sources
         readings = {name: self._project.reading(name) for name in sources}
         stored = fetch(self._db, "select file_id, source, sha256, reading from store.contents")
-        last_id = max((row["file_id"] for row in stored), default=0)
+        self._last_id = max((row["file_id"] for row in stored), default=0)
         current = {
             (row["source"], row["sha256"]): row["file_id"]
             for row in stored
             if not full and readings.get(row["source"]) == row["reading"]
         }
-        start_month = self._project.config.fishery.year_start_month
-        for name, source in sources.items():
-            with Loader(self._db, name, source) as loader:
-                reader = SourceReader(loader, name, source, start_month, self._scratch, last_id)
-                self._take_source([e for e in offered if e.source == name], current, reader)
-                last_id = reader.last_id
+        candidates = {name: self._candidates(name, offered) for name in sources}
+        self._read_files(
+            [
+                entry
+                for name, entries in candidates.items()
+                for entry in (
+                    self._catalog.of(name, "loaded") | {e.file: e for e in entries}
+                ).values()
+                if entry.sha256 and (name, entry.sha256) not in current
+            ]
+        )
+        for name, entries in candidates.items():
+            self._take_source(name, entries, current)
+        reads = {content: r for content, r in self._outcomes.items() if isinstance(r, Read)}
         contents = [
             read.contents | {"sha256": sha256, "reading": readings[name]}
-            for (name, sha256), read in self._reads.items()
+            for (name, sha256), read in reads.items()
         ]
-        notes = [note for read in self._reads.values() for note in read.notes]
+        notes = [note for read in reads.values() for note in read.notes]
         for table, rows in (("contents", contents), ("notes", notes)):
             if rows:
                 put_table(self._db, "read_rows", pa.Table.from_pylist(rows))
@@ -107,33 +110,27 @@ class Intake:
         waiting = {file: e for file, e in catalog.of(name, "refused").items() if e.sha256}
         return [
             entry
-            for file, entry in sorted((waiting | {e.file: e for e in offered}).items())
+            for file, entry in sorted(
+                (waiting | {e.file: e for e in offered if e.source == name}).items()
+            )
             if not (entry.sha256 and entry.sha256 in withdrawn)
             and not (file in loaded and loaded[file].sha256 == entry.sha256)
         ]
 
     def _take_source(
-        self, offered: list[Entry], current: dict[tuple[str, str], int], reader: SourceReader
+        self, name: str, candidates: list[Entry], current: dict[tuple[str, str], int]
     ) -> None:
-        catalog, name = self._catalog, reader.name
-        candidates, loaded = self._candidates(name, offered), catalog.of(name, "loaded")
+        catalog, loaded = self._catalog, self._catalog.of(name, "loaded")
         refused_before = {e for e in catalog.entries if (e.source, e.state) == (name, "refused")}
         catalog.entries -= refused_before
         stale = [entry for entry in loaded.values() if (name, entry.sha256) not in current]
-        if candidates or stale:
-            self._progress.stage(f"Reading {name}", len(candidates) + len(stale))
-        replaced = {entry.file for entry in candidates}
-        unread = [*candidates, *(entry for entry in stale if entry.file not in replaced)]
-        self._read_ahead(
-            [e for e in unread if e.sha256 and (name, e.sha256) not in current], reader
-        )
         known = {entry.sha256 for entry in loaded.values()}
         for entry in candidates:
             try:
                 if not entry.sha256:
                     raise RefusedFile(entry.problem)
                 if (name, entry.sha256) not in current:
-                    current[name, entry.sha256] = self._read(entry, reader)
+                    current[name, entry.sha256] = self._read(entry)
             except RefusedFile as refusal:
                 refused = replace(entry, state="refused", problem=str(refusal))
                 catalog.entries.add(refused)
@@ -146,16 +143,14 @@ class Intake:
                 is_copy = entry.sha256 in known
                 catalog.log(entry, "replaced" if earlier else "copy" if is_copy else "added")
                 known.add(entry.sha256)
-            self._progress.advance(entry.file)
         for entry in stale:
             if entry.file in loaded and (name, entry.sha256) not in current:
-                current[name, entry.sha256] = self._read_again(entry, reader)
-            self._progress.advance(entry.file)
+                current[name, entry.sha256] = self._read_again(entry)
 
-    def _read_again(self, entry: Entry, reader: SourceReader) -> int:
+    def _read_again(self, entry: Entry) -> int:
         """A slip in the configuration must not take years of loaded data out of the warehouse."""
         try:
-            file_id = self._read(entry, reader)
+            file_id = self._read(entry)
         except RefusedFile as refusal:
             raise ConfigError(
                 f"{entry.file}: {refusal}\nThis file was loaded before, so nothing was published. "
@@ -164,25 +159,31 @@ class Intake:
         self._catalog.log(entry, "reread")
         return file_id
 
-    def _read_ahead(self, entries: list[Entry], reader: SourceReader) -> None:
-        """Reads such files as are quicker to read together than in their turn."""
-        distinct, archive = {entry.sha256: entry for entry in entries}, self._project.archive
-        if len(distinct) < _MANY_FILES:
+    def _read(self, entry: Entry) -> int:
+        self._read_files([entry])
+        if isinstance(outcome := self._outcomes[entry.source, entry.sha256], RefusedFile):
+            raise outcome
+        return int(outcome.contents["file_id"])
+
+    def _read_files(self, entries: list[Entry]) -> None:
+        """Reads each content that this run has not yet tried."""
+        names = {(entry.source, entry.sha256): entry.file for entry in entries}
+        files = [
+            (*content, name) for content, name in names.items() if content not in self._outcomes
+        ]
+        if not files:
             return
-        # A large file is not worth unpacking twice.
-        paths = (
-            (sha256, self._content(entry))
-            for sha256, entry in distinct.items()
-            if archive.size(sha256) < SMALL_BYTES
+        config = self._project.config
+        job = Job(
+            files,
+            self._last_id,
+            config.sources,
+            config.fishery.year_start_month,
+            self._project.archive,
         )
-        for sha256, read in reader.read_small(paths):
-            self._reads[reader.name, sha256] = read
-            self._progress.advance(distinct[sha256].file, steps=0)
-
-    def _read(self, entry: Entry, reader: SourceReader) -> int:
-        def on_rows(rows: int) -> None:
-            self._progress.advance(f"{entry.file}: {rows:,} rows", steps=0)
-
-        if (content := (entry.source, entry.sha256)) not in self._reads:
-            self._reads[content] = reader.read(self._content(entry), on_rows)
-        return int(self._reads[content].contents["file_id"])
+        self._last_id += len(files)
+        if self._cluster:
+            self._progress.stage("Reading on Spark")
+            self._outcomes |= self._cluster.read(self._db, job)
+        else:
+            self._outcomes |= read_files(self._db, job, self._scratch, self._copies, self._progress)

@@ -6,8 +6,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
+from catchbook.progress import Progress
 from catchbook.schemas.errors import ConfigError, suggest
 from catchbook.schemas.views import VIEWS
 from catchbook.steps import fetch

@@ -1,8 +1,10 @@
 """The nightly run: take the lock, update a private copy, publish it. This module is light to import."""
 
 import gc
+import os
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -11,7 +13,7 @@ from typing import Any
 
 from catchbook.ingest.archive import Archive, flush_to_disk
 from catchbook.pipeline.arrivals import Arrivals
-from catchbook.pipeline.progress import Progress
+from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError, GateError
 from catchbook.schemas.names import REPORT_NAME, WAREHOUSE_NAME, require_project
 from catchbook.warehouse import publish
@@ -61,6 +63,9 @@ def _uncollected() -> Iterator[None]:
     try:
         yield
     finally:
+        if not gc.get_freeze_count():
+            gc.freeze()  # Together these count all that was imported as old.
+            gc.unfreeze()
         if was_on:
             gc.enable()
 
@@ -74,8 +79,11 @@ def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
         progress.say("Another run is in progress. Waiting for it.")
 
     with plain_failures(), publish.workspace(folder, choices.wait, on_wait) as scratch:
-        with Arrivals(folder, scratch, choices.full) as arrivals:
+        with Arrivals(folder, scratch, choices.full) as arrivals, ThreadPoolExecutor(1) as disk:
             copy, archive = publish.working_copy(folder, scratch), Archive(folder)
+            # Publishing will then have little to wait for. Windows lets only DuckDB open the file.
+            if copy.exists() and os.name != "nt":
+                disk.submit(flush_to_disk, copy)
             summary = _bring_up_to_date(copy, folder, arrivals, choices, started, progress)
         if summary["gate"]["verdict"] == "stopped":
             _place_report(summary, scratch, folder)

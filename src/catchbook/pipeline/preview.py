@@ -16,9 +16,9 @@ from catchbook.pipeline.derive import derive
 from catchbook.pipeline.inputs import read_references
 from catchbook.pipeline.intake import Intake
 from catchbook.pipeline.nightly import plain_failures
-from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project
 from catchbook.pipeline.update import record_run
+from catchbook.progress import Progress
 from catchbook.schemas.errors import ConfigError, RefusedFile, suggest
 from catchbook.warehouse import publish, storage
 from catchbook.warehouse.connection import writable
@@ -58,7 +58,7 @@ def preview(
             if refused := catalog.of(source, "refused").get(entry.file):
                 raise RefusedFile(f"{entry.file}: {refused.problem}")
             run_id = record_run(db, project, catalog, references, datetime.now(UTC))
-            derive(db, project, references, run_id, scratch, progress)
+            derive(db, project, references, run_id, None, progress)
             yield db, entry
 
 

@@ -4,31 +4,20 @@ Each full run leaves a note of what it saw and what a run after it would report.
 unchanged, only the record of the run is added.
 """
 
-import hashlib
 import json
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchbook.ingest.archive import Archive, flush_to_disk, sha256_of
+from catchbook.ingest.archive import Archive, sha256_of
 from catchbook.ingest.inbox import find_files
 from catchbook.pipeline.arrivals import Arrivals
+from catchbook.steps import code_hash
 from catchbook.warehouse.connection import quoted, writable
 
 NOTE = "quiet_night"
-
-
-@cache
-def code_hash() -> str:
-    """Any change to the package may change a result, so it makes the next run derive afresh."""
-    root = Path(str(files("catchbook")))
-    sources = sorted(path for path in root.rglob("*") if path.suffix in (".py", ".sql"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def note_for(
@@ -59,7 +48,7 @@ def record_quiet_night(
     copy: Path, folder: Path, arrivals: Arrivals, started: datetime
 ) -> dict[str, Any] | None:
     """Adds the run to the working copy and gives its summary, or gives None if there is work to do."""
-    with ThreadPoolExecutor(1) as background, writable(copy) as db:
+    with writable(copy) as db:
         tables = db.execute(
             "select count(*) from duckdb_tables() where schema_name = 'store' and table_name = 'meta'"
         )
@@ -70,7 +59,6 @@ def record_quiet_night(
         ).fetchall()
         if not notes or (note := json.loads(notes[0][0]))["code"] != code_hash():
             return None
-        background.submit(flush_to_disk, copy)
         known = db.execute("select source, file, sha256 from store.catalog").fetchall()
         if not _is_unchanged(note, set(known), folder, arrivals):
             return None

@@ -2,6 +2,7 @@
 
 import html
 import json
+from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -18,9 +19,9 @@ from catchbook.pipeline.derive import derive
 from catchbook.pipeline.inputs import References, read_references
 from catchbook.pipeline.intake import Intake, offers
 from catchbook.pipeline.judging import judge
-from catchbook.pipeline.progress import Progress
 from catchbook.pipeline.project import Project, all_checks
 from catchbook.pipeline.summary import file_counts, quiet_summary, refused_now, summarise
+from catchbook.progress import Progress
 from catchbook.schemas.config import fingerprint
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.names import CONFIG_NAME, REPORT_NAME
@@ -29,6 +30,7 @@ from catchbook.warehouse.connection import writable
 
 if TYPE_CHECKING:
     from catchbook.pipeline.nightly import Choices, Withdrawal
+    from catchbook.spark.cluster import Cluster
 
 
 def update(
@@ -46,17 +48,24 @@ def update(
         if not project.archive.path(sha256).exists():
             project.archive.add(folder / name, scratch)
     offered = offers(project, arrivals, progress)
-    with writable(copy, project.config.engine.duckdb_settings) as db:
+    with (
+        writable(copy, project.config.engine.duckdb_settings) as db,
+        _cluster(project, scratch) as cluster,
+    ):
         storage.prepare(db)
         catalog, before = Catalog(db, project.archive), file_counts(db)
         _refuse_to_publish_nothing(project, catalog, offered)
         if choices.withdrawal:
             _withdraw(catalog, folder, choices.withdrawal)
-        Intake(db, project, catalog, scratch, progress, arrivals.copies).take(offered, choices.full)
+        Intake(db, project, catalog, scratch, progress, arrivals.copies, cluster).take(
+            offered, choices.full
+        )
         for path in arrivals.copies.values():
             path.unlink()
         run_id = record_run(db, project, catalog, references, started)
-        derive(db, project, references, run_id, scratch, progress, choices.full)
+        derive(db, project, references, run_id, cluster, progress, choices.full)
+        if cluster:
+            cluster.close()
         load = {
             "run_id": run_id,
             "full": choices.full,
@@ -79,6 +88,18 @@ def update(
         storage.tidy_if_worthwhile(db)
     catalog.write_index(scratch / project.archive.index.name)
     return summary
+
+
+def _cluster(project: Project, scratch: Path) -> "AbstractContextManager[Cluster | None]":
+    if project.config.engine.name == "duckdb":
+        return nullcontext()
+    try:
+        from catchbook.spark.cluster import Cluster
+    except ModuleNotFoundError as error:
+        raise ConfigError(
+            f"catchbook.toml: engine.name: Spark needs {error.name}. Install catchbook[spark]."
+        ) from error
+    return Cluster(project.config.engine, project.folder, scratch)
 
 
 def _write_report(db: duckdb.DuckDBPyConnection, summary: dict[str, Any], path: Path) -> None:

@@ -3,26 +3,17 @@
 Tables go to Spark and come back as Parquet files, so no rows pass through its driver.
 """
 
-import tempfile
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import reduce
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-import duckdb
 from duckdb import DuckDBPyConnection
-from py4j.protocol import Py4JError
-from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from sqlglot import exp
 
-from catchbook.schemas.engine import Engine
-from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.spark.dialect import flat, parse, tables_in, to_spark
-from catchbook.spark.session import session
 from catchbook.steps import define_macros
 from catchbook.warehouse.connection import quoted
 
@@ -33,40 +24,23 @@ _TYPES = {
 }
 
 
-@contextmanager
-def on_spark(
-    db: DuckDBPyConnection, settings: Engine, folder: Path, results: list[str]
-) -> Iterator["Spark"]:
-    """A stand-in for `db`. Afterwards `db` has each step of `results` as a temporary view."""
-    try:
-        with session(settings) as spark, duckdb.connect() as shadow:
-            engine = Spark(db, shadow, spark, folder)
-            yield engine
-            for name in results:
-                engine.bring_back(name)
-    except (PySparkException, Py4JError) as error:
-        cause = str(error).split("\n\tat ")[0][:1000]
-        raise CatchbookError(f"Spark stopped, so nothing was published: {cause}") from error
-
-
-@contextmanager
-def exchange_folder(settings: Engine, project: Path, scratch: Path) -> Iterator[Path]:
-    """Where the Parquet files go, for as long as they are needed."""
-    parent = project / settings.shared_folder if settings.shared_folder else scratch
-    if not parent.is_dir():
-        raise ConfigError(f"catchbook.toml: engine.shared_folder: There is no {parent}. Make it.")
-    with tempfile.TemporaryDirectory(prefix="catchbook-", dir=parent) as folder:
-        Path(folder).chmod(parent.stat().st_mode)  # Workers may run as another user.
-        yield Path(folder).resolve()
-
-
 class Spark:
-    """`shadow` runs each statement on empty tables, which gives the types that DuckDB would."""
+    """`shadow` runs each statement on empty tables, which gives the types that DuckDB would.
+
+    `read_parts` has, by table of the store, the Parquet files that workers made of `read_ids`.
+    """
 
     def __init__(
-        self, db: DuckDBPyConnection, shadow: DuckDBPyConnection, spark: SparkSession, folder: Path
+        self,
+        db: DuckDBPyConnection,
+        shadow: DuckDBPyConnection,
+        spark: SparkSession,
+        folder: Path,
+        read_parts: dict[str, list[Path]],
+        read_ids: list[int],
     ) -> None:
         self._db, self._shadow, self._spark = db, shadow, spark
+        self._read_parts, self._read_ids = read_parts, read_ids
         self._paths = (folder / str(number) for number in count())
         self._parts: dict[str, list[Path]] = {}
         self._unwritten: dict[str, list[DataFrame]] = defaultdict(list)
@@ -130,7 +104,7 @@ class Spark:
                 self._provide(table)
             return
         if name not in self._parts:
-            self._parts[name] = [self._export(name)]
+            self._parts[name] = [self._export(name), *self._read_parts.get(name, [])]
         elif frames := self._unwritten.pop(name, None):
             self._parts[name].append(self._write(reduce(DataFrame.union, frames)))
         else:
@@ -148,8 +122,11 @@ class Spark:
             f'cast("{c}" as varchar) as "{c}"' if kind == "TIME" else f'"{c}"'
             for c, kind in kinds.items()
         )
+        rows = f"select {columns} from {name}"
+        if name in self._read_parts:
+            rows += f" where file_id not in (select unnest({self._read_ids}))"
         path.mkdir()
-        self._db.execute(f"copy (select {columns} from {name}) to {quoted(path / 'rows.parquet')}")
+        self._db.execute(f"copy ({rows}) to {quoted(path / 'rows.parquet')}")
         declared = ", ".join(f'"{column}" {kind}' for column, kind in kinds.items())
         if "." in name:
             self._shadow.execute(f"create schema if not exists {name.split('.')[0]}")

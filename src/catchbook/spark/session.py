@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -52,6 +53,9 @@ def session(settings: Engine) -> Iterator[SparkSession]:
     )
     try:
         own = spark.newSession()
+        # PySpark takes the workers' Python from the environment alone.
+        python = settings.spark.get("spark.pyspark.python", settings.is_local and sys.executable)
+        own.sparkContext.pythonExec = python or own.sparkContext.pythonExec
         for name, value in _SEMANTICS.items():
             own.conf.set(name, value)
         yield own

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.fields import about
 from catchbook.schemas.settings import Rules
-from catchbook.steps import Database, Steps, fetch, put_table
+from catchbook.steps import Database, Steps, put_table
 
 _STEPS = Steps(__package__)
 _GEAR_SPELLINGS = {"gn": "gillnet", "gillnet": "gillnet", "ll": "longline", "longline": "longline"}
@@ -36,21 +36,25 @@ def count_spellings(db: DuckDBPyConnection, stored: dict[str, pandera.DataFrameS
 
 
 def define_spelt_views(
-    db: DuckDBPyConnection, stored: dict[str, pandera.DataFrameSchema], prefix: str = "store."
+    db: Database, tables: dict[str, str], stored: dict[str, pandera.DataFrameSchema]
 ) -> None:
-    """For each table NAME, defines the view `spelt_NAME`, in which codes are unified."""
-    respelt = {row["field"] for row in fetch(db, "select field from codes where code <> spelling")}
-    for table, schema in stored.items():
-        changing = {n: v for n, v in _vocabularies(schema).items() if v in respelt}
-        columns = ", ".join(f"coalesce({n}_codes.code, t.{n}) as {n}" for n in changing)
+    """For each NAME of `tables`, defines `spelt_NAME`: the table that it names, with codes unified."""
+    respelt = {
+        f for (f,) in db.execute("select field from codes where code <> spelling").fetchall()
+    }
+    for name, table in tables.items():
+        changing = {n: v for n, v in _vocabularies(stored[name]).items() if v in respelt}
+        columns = ", ".join(
+            f"coalesce({n}_codes.code, t.{n}) as {n}" if n in changing else f"t.{n}"
+            for n, *_ in db.execute(f"describe {table}").fetchall()
+        )
         joins = " ".join(
             f"left join (select * from codes where field = '{vocabulary}' and code <> spelling) "
-            f"as {name}_codes on {name}_codes.spelling = t.{name}"
-            for name, vocabulary in changing.items()
+            f"as {column}_codes on {column}_codes.spelling = t.{column}"
+            for column, vocabulary in changing.items()
         )
         db.execute(
-            f"create or replace temp view spelt_{table} as "
-            f"select t.* {f'replace ({columns})' if changing else ''} from {prefix}{table} t {joins}"
+            f"create or replace temp view spelt_{name} as select {columns} from {table} t {joins}"
         )
 
 

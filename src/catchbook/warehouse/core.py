@@ -34,6 +34,20 @@ _INPUTS = ("loaded_files", "codes", "settings", "species_table", "area_table", "
 _ANNUAL = ("annual_effort", "annual_catch", "annual_catch_errors")
 
 
+def find_years(db: DuckDBPyConnection, is_whole: bool) -> None:
+    """Makes `derived_years`, which are to be derived, and `event_years` for all their events."""
+    unplaced, years = "from store.logbook_events", "select distinct fishing_year from event_years"
+    if not is_whole:
+        STEPS.tables(db, "touched_events")
+        unplaced += " semi join touched_events using (event_key)"
+        years = STEPS.text("touched_years")
+    db.execute(f"create or replace temp view unplaced as {unplaced}")
+    STEPS.tables(db, "event_years")
+    db.execute(f"create or replace temp table derived_years as {years}")
+    if not is_whole:
+        STEPS.append(db, "event_years", "untouched_events")
+
+
 def clear(db: DuckDBPyConnection) -> None:
     """Forgets every result."""
     db.execute("drop schema core cascade; create schema core")

@@ -1,4 +1,4 @@
--- One row per logbook event: the fishing year that it falls in, by the file that supersedes the rest.
+-- One row per logbook event of `unplaced`: the fishing year that it falls in, by the file that supersedes the rest.
 with periods as (
     select
         e.event_key,
@@ -6,7 +6,7 @@ with periods as (
             -f.path_rank * 10000000 + case when e.date is null then 1000000 else 0 end
             + coalesce(year(e.date) * 100 + month(e.date), e.year * 100 + e.month)
         ) as ranked
-    from store.logbook_events e
+    from unplaced e
     join loaded_files f on f.file_id = e.file_id
     group by e.event_key
 ),
