@@ -79,7 +79,9 @@ FILES = {
         event,vessel,date,hours_per_shot,species,catch_kg
         6,B,1990-01-09,5,22999,30
         8,Ré,1990-01-05,4,M,1
+        9,B,1990-01-06,4,M,heavy
     """,
+    "trips_3.csv": 'event,vessel,date,species,catch_kg\n9,B,1990-01-09,P,"a quote left open',
     "tows.csv": """
         event,date,species,catch_kg
         1,1989-08-01,17001,3
@@ -129,10 +131,18 @@ def rows_of(snapshot, view):
 
 @needs_java
 @pytest.mark.parametrize("profile", PROFILES)
-def test_every_view_is_the_same_row_by_row(tmp_path, profile):
+def test_every_view_is_the_same_row_by_row(tmp_path, profile, monkeypatch):
     duck = spoiled_project(tmp_path / "duckdb", profile)
     spark = spoiled_project(tmp_path / "spark on it's own", profile, SPARK)
-    duck.run(), spark.run()
+    duck.run()
+    if profile == "general":  # Spark joins the rows that it reads to those of an earlier night.
+        shutil.copy(duck.folder / "catchbook.toml", spark.folder)
+        late = (spark.folder / "trips_2.csv").rename(spark.folder / "late")
+        spark.run()
+        late.rename(spark.folder / "trips_2.csv")
+        spark.configure((duck.folder / "catchbook.toml").read_text(encoding="utf-8") + SPARK)
+    monkeypatch.delattr("catchbook.pipeline.intake.read_files")  # Only the workers may read.
+    assert spark.run().status == 4
     expected, found = duck.snapshot(), spark.snapshot()
     for view in expected:
         pd.testing.assert_frame_equal(

@@ -22,6 +22,8 @@ _TYPES = {
     **dict.fromkeys(("VARCHAR", "TIME"), "STRING"),
     '"NULL"': "INTEGER",
 }
+# Views that many steps read. Spark would shuffle their rows again for each, so it keeps them.
+_HELD = ("events", "reported_catch")
 
 
 class Spark:
@@ -73,7 +75,7 @@ class Spark:
         if isinstance(statement, exp.Insert) and name not in self._parts:
             self._provide(name)
         self._shadow.execute(query)
-        if statement.args.get("kind") == "VIEW":
+        if statement.args.get("kind") == "VIEW" and name not in _HELD:
             self._spark.sql(f"create or replace temp view `{name}` as {to_spark(select)}")
             self._views[name] = inputs
         else:
