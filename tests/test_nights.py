@@ -13,6 +13,7 @@ from support import Project
 
 import catchbook
 from catchbook.pipeline import derive
+from catchbook.pipeline.arrivals import Arrivals
 from catchbook.simulate.files import write_csv
 from catchbook.simulate.fleet import simulate_fleet
 from catchbook.simulate.observers import observe
@@ -270,3 +271,26 @@ def test_a_late_file_recomputes_only_its_year_and_batches_change_nothing(tmp_pat
     assert counted["uplift"] > 0
     assert counted == dict(nightly.rows("select rule, count(*) from corrections group by rule"))
     assert nightly.snapshot() == at_once.snapshot()
+
+
+def test_a_file_that_changes_during_a_run_loads_as_it_was_archived(project, monkeypatch):
+    keep = Arrivals.keep
+
+    def keep_then_change(arrivals, path):
+        sha256 = keep(arrivals, path)
+        path.write_text(FIRST.replace("P,10", "P,90"))
+        return sha256
+
+    monkeypatch.setattr(Arrivals, "keep", keep_then_change)
+    project.load(logbook=FIRST)
+    assert project.one(TOTAL) == 31
+    assert project.one("select sha256 from files") == hashlib.sha256(FIRST.encode()).hexdigest()
+
+
+def test_rows_that_are_replaced_night_after_night_do_not_pile_up(project):
+    rows = "".join(f"V{n % 999},2000-01-01,4,P{n % 130},1\n" for n in range(129_000))
+    for night in range(3):
+        project.load(logbook=f"{HEADER}{rows}A,2000-01-01,4,P,{night}\n")
+    stored = "select estimated_size from duckdb_tables() where table_name = 'logbook_catch'"
+    assert project.one(TOTAL) == 129_002
+    assert project.one(stored) < 2 * 129_000
