@@ -173,9 +173,23 @@ def test_a_history_that_lacks_a_figure_fails_by_name_and_leaves_nothing_stale(pr
         "next": "It needs h, which failed",
         "gap": "part 1 has no catch in 2002",
     }
-    assert project.rows("select 1 from estimates union all select 1 from catch_series") == []
+    assert project.rows("from estimates") == []
+    assert project.rows("from catch_series") == [(*[None] * 6, "gap, h, next failed")]
     with pytest.raises(catchbook.ConfigError, match="catch history gap, h, next failed"):
         catchbook.export("jabba", project.folder / "out", project=project.folder)
+
+
+def test_a_failed_history_leaves_the_series_unknown_and_not_short(project):
+    logbook = "vessel,date,species,catch_kg\nA,2005-01-01,G,7\n"
+    series = "select fishing_year, catch_kg, origin from catch_series where fishing_year = 2005"
+    project.load(
+        history("h", "parts = [{ years = [2000, 2002] }]"), landings=LANDINGS, logbook=logbook
+    )
+    assert project.rows(series) == [(2005, None, "h failed")]
+    project.load(
+        history("h", "parts = [{ years = [2000, 2001] }]"), landings=LANDINGS, logbook=logbook
+    )
+    assert project.rows(series) == [(2005, 7, "logbooks")]
 
 
 def test_catch_from_a_rate_counts_events_without_the_species_as_zeros(project):

@@ -42,8 +42,34 @@ def linked(rows: pd.DataFrame, context: Context, name: str) -> pd.DataFrame:
 
 def species_codes(context: Context, view: str, wanted: list[str]) -> list[str]:
     """The wanted species as a view spells them. None wanted stays none, which means all."""
-    known = context.query(f"select distinct species from {view} order by all")
-    return list(chosen(known, species=wanted)["species"]) if wanted else []
+    codes = _species_of(context, view) if wanted else []
+    return sorted({_spelt(name, codes, view) for name in wanted})
+
+
+def species_in(context: Context, view: str, wanted: str | None) -> str | None:
+    """One species as a view spells it; None if its records name no species."""
+    codes = _species_of(context, view)
+    if wanted is not None:
+        return _spelt(wanted, codes, view)
+    if len(codes) > 1:
+        problem = f"{view} holds {', '.join(codes[:10])}. Choose one with `species`."
+        raise EstimationError("several_species", problem)
+    return codes[0] if codes else None
+
+
+def _species_of(context: Context, view: str) -> list[str]:
+    found = context.query(f"select distinct species from {view} order by all")["species"]
+    if found.empty:
+        raise EstimationError("no_records", f"{view} is empty. Add a source of that kind.")
+    return [str(code) for code in found.dropna()]
+
+
+def _spelt(wanted: str, codes: list[str], view: str) -> str:
+    for code in codes:
+        if code.upper() == wanted.upper():
+            return code
+    remedy = suggest(wanted, codes) if codes else "Its records name none: leave `species` out."
+    raise EstimationError("unknown_species", f'{view} has no species "{wanted}". {remedy}')
 
 
 def species_label(codes: list[str]) -> str | None:

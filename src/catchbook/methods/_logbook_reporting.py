@@ -8,6 +8,7 @@ from catchbook.assess._arrays import Floats
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.reporting import chance_of_a_tag, lognormal_about
 from catchbook.methods._base import Context, Result
+from catchbook.methods._codes import species_in
 from catchbook.methods._non_reporting import (
     CELL,
     NonReporting,
@@ -18,7 +19,7 @@ from catchbook.methods._non_reporting import (
     strata,
     total_non_reporting,
 )
-from catchbook.methods._records import SQL, species_in
+from catchbook.methods._records import SQL
 from catchbook.methods._uncertain import stream, summary
 
 

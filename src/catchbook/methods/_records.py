@@ -8,7 +8,7 @@ from pydantic import Field
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.fitting import Fit
 from catchbook.methods._base import Context, Method, Result
-from catchbook.schemas.errors import suggest
+from catchbook.methods._codes import species_in
 from catchbook.schemas.settings import Code
 from catchbook.steps import Steps
 
@@ -31,24 +31,6 @@ class OfSpecimens(Resampled, OfSpecies):
     """A fit to specimens."""
 
     sex: Literal["female", "male"] | None = Field(None, description="One sex; else all the fish.")
-
-
-def species_in(context: Context, view: str, wanted: str | None) -> str | None:
-    """The species as a view spells it; None if its records name no species."""
-    found = context.query(f"select distinct species from {view} order by all")["species"]
-    codes = [str(code) for code in found.dropna()]
-    if found.empty:
-        raise EstimationError("no_records", f"{view} is empty. Add a source of that kind.")
-    if wanted is None:
-        if len(codes) > 1:
-            problem = f"{view} holds {', '.join(codes[:10])}. Choose one with `species`."
-            raise EstimationError("several_species", problem)
-        return codes[0] if codes else None
-    for code in codes:
-        if code.upper() == wanted.upper():
-            return code
-    remedy = suggest(wanted, codes) if codes else "Its records name none: leave `species` out."
-    raise EstimationError("unknown_species", f'{view} has no species "{wanted}". {remedy}')
 
 
 def specimens(

@@ -15,7 +15,7 @@ from catchbook.schemas.settings import Code, Section
 _LABELS = ("scenario", "species", "region")
 
 _CATCH = """
-select fishing_year, region, species, low_kg / 1000 as low, high_kg / 1000 as high
+select fishing_year, region, species, low_kg / 1000 as low, high_kg / 1000 as high, origin
 from catch_series
 order by all
 """
@@ -68,16 +68,11 @@ def read_catch(
     if origin:
         rows = _read(origin, ["catch_t"], species, context)
     else:
-        failed = context.query(
-            "select assessment from assessments "
-            "where method = 'catch_history' and status = 'failed' order by assessment"
-        )
-        if len(failed):
-            raise EstimationError(
-                "input_failed",
-                f"{failed['assessment'][0]} failed, so catch_series lacks its catch.",
-            )
-        rows = chosen(context.query(_CATCH), species=species)
+        rows = context.query(_CATCH)
+        if rows["low"].isna().any():
+            problem = f"{rows['origin'][0]}, so catch_series lacks its catch."
+            raise EstimationError("input_failed", problem)
+        rows = chosen(rows, species=species)
         if rows["low"].equals(rows["high"]):
             rows = rows.assign(scenario=None, estimate=rows["low"])
         else:

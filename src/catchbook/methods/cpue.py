@@ -78,7 +78,7 @@ class Settings(Method):
 
 
 def run(settings: Settings, context: Context) -> Result:
-    result, species = Result(), species_codes(context, "core.annual_catch", settings.species)
+    result, species = Result(), species_codes(context, "annual_catch", settings.species)
     factors = sorted(settings.factors, key=lambda name: name not in ("year", "fishing_year"))
     records = _usable(_records(settings, species, context), settings, factors, result)
     failures: list[EstimationError] = []

@@ -13,7 +13,8 @@ from pydantic import Field
 
 from catchbook.assess.fitting import Fit, Rows, bootstrap, need_rows
 from catchbook.methods._base import Chart, Context, Result, Series
-from catchbook.methods._records import SQL, OfSpecies, Resampled, add_fit, fitted, species_in
+from catchbook.methods._codes import species_in
+from catchbook.methods._records import SQL, OfSpecies, Resampled, add_fit, fitted
 from catchbook.methods._uncertain import Positive
 
 _FEWEST = 3

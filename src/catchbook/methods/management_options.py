@@ -17,7 +17,8 @@ from pydantic import Field, model_validator
 from catchbook.assess.demography import fleet_shares, life_table
 from catchbook.assess.errors import EstimationError
 from catchbook.methods._base import Chart, Context, Method, Result, Series
-from catchbook.methods._records import SQL, species_in
+from catchbook.methods._codes import species_in
+from catchbook.methods._records import SQL
 from catchbook.methods._uncertain import NonNegative, Schedule, draws_of, summary
 from catchbook.schemas.settings import Code, Codes, Section
 

@@ -11,13 +11,13 @@ from pydantic import Field, model_validator
 
 from catchbook.assess.tag_growth import fit_tag_growth
 from catchbook.methods._base import Chart, Context, Result, Series
+from catchbook.methods._codes import species_in
 from catchbook.methods._records import (
     SQL,
     OfSpecies,
     Resampled,
     add_fit,
     file_columns,
-    species_in,
 )
 from catchbook.methods._uncertain import Positive
 from catchbook.schemas.settings import Section

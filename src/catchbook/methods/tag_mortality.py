@@ -19,9 +19,9 @@ from catchbook.assess.growth import age_at_length
 from catchbook.assess.tags import HIGHEST_F, TagMortality, capped_rate, tag_mortality
 from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._biology import GrowthCurve, draw_growth
+from catchbook.methods._codes import species_in
 from catchbook.methods._logbook_reporting import from_logbooks
 from catchbook.methods._non_reporting import Reporting, as_given
-from catchbook.methods._records import species_in
 from catchbook.methods._tag_records import MISSED, OfTags, add_exclusions, stops_early, tagged_fish
 from catchbook.methods._uncertain import Age, ByAge, Sampler, Uncertain, extremes, stream
 

@@ -17,7 +17,7 @@ from catchbook.assess._arrays import Floats
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.recoveries import fit_recoveries
 from catchbook.methods._base import Chart, Context, Result, Series
-from catchbook.methods._records import species_in
+from catchbook.methods._codes import species_in
 from catchbook.methods._tag_records import OfTags, add_exclusions, stops_early, tagged_fish
 from catchbook.methods._uncertain import Drawn, NonNegative, by_shape, stream
 

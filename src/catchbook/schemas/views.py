@@ -332,7 +332,10 @@ _VIEWS = [
             "catch_kg": _number("Kilograms; for a history, midway between its scenarios."),
             "low_kg": _number("With each history's low scenario."),
             "high_kg": _number("With each history's high scenario."),
-            "origin": _text("The histories that it comes from, or logbooks."),
+            "origin": _text(
+                "The histories that it comes from, or logbooks. If any history failed, it says "
+                "which, and the weights are null."
+            ),
         },
     ),
     table(

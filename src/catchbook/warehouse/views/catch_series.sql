@@ -1,6 +1,7 @@
 -- Each history's result is its last step. A row gives way to an earlier one that contains it:
 -- histories in order of name come before logbooks, but a history of one region gives way to
 -- logbooks that have no regions. A history of another fleet always adds.
+-- Nothing says which catch a failed history would have added, so then no weight is known.
 with parts as (
     select
         assessment as origin, in_series, fishing_year, region, species,
@@ -30,16 +31,31 @@ displaced as (
             (q.region is null and p.region is not null and q.species = p.species)
             or (q.in_series = 'replace' and (p.in_series = 'logbooks' or q.species <> p.species or q.origin < p.origin))
         )
+),
+
+series as (
+    select
+        p.fishing_year, p.region, p.species,
+        cast(sum(cast((p.low_kg + coalesce(p.high_kg, p.low_kg)) / 2 as decimal(38, 9))) as double) as catch_kg,
+        cast(sum(cast(p.low_kg as decimal(38, 9))) as double) as low_kg,
+        cast(sum(cast(coalesce(p.high_kg, p.low_kg) as decimal(38, 9))) as double) as high_kg,
+        array_to_string(list_sort(list(p.origin)), ' + ') as origin
+    from parts p
+    left join displaced d on d.origin = p.origin and d.fishing_year = p.fishing_year
+        and d.region is not distinct from p.region and d.species = p.species
+    where d.origin is null
+    group by p.fishing_year, p.region, p.species
+),
+
+failed as (
+    select array_to_string(list_sort(list(assessment)), ', ') || ' failed' as origin
+    from store.assessments
+    where method = 'catch_history' and reason is not null
+    having count(*) > 0
 )
 
-select
-    p.fishing_year, p.region, p.species,
-    cast(sum(cast((p.low_kg + coalesce(p.high_kg, p.low_kg)) / 2 as decimal(38, 9))) as double) as catch_kg,
-    cast(sum(cast(p.low_kg as decimal(38, 9))) as double) as low_kg,
-    cast(sum(cast(coalesce(p.high_kg, p.low_kg) as decimal(38, 9))) as double) as high_kg,
-    array_to_string(list_sort(list(p.origin)), ' + ') as origin
-from parts p
-left join displaced d on d.origin = p.origin and d.fishing_year = p.fishing_year
-    and d.region is not distinct from p.region and d.species = p.species
-where d.origin is null
-group by p.fishing_year, p.region, p.species
+select * from series where not exists (select 1 from failed)
+union all
+select s.fishing_year, s.region, s.species, null, null, null, f.origin
+from failed f
+left join series s on true
