@@ -20,7 +20,7 @@ class Arrivals:
         self._foreseen = _foreseen(project)
         self._hashes = {
             path: self._background.submit(sha256_of, path)
-            for path in ([] if self._packs_all else self._foreseen)
+            for path in ([] if self._packs_all else sorted(self._foreseen, key=_age))
         }
         self._started: dict[Path, Future[tuple[str, Path | None] | OSError]] = {}
         self._is_over = False
@@ -36,6 +36,13 @@ class Arrivals:
     def sha256(self, path: Path) -> str:
         """A file's hash."""
         return self._hashes[path].result() if path in self._hashes else sha256_of(path)
+
+    def is_plainly_new(self) -> bool:
+        """Whether the latest file is not yet archived, which is known without waiting for the rest."""
+        with suppress(OSError):
+            for latest in list(self._hashes)[:1]:
+                return not self._archive.path(self.sha256(latest)).exists()
+        return False
 
     def start(self, paths: list[Path] | None = None) -> None:
         """Compresses what is new, outside the archive: by default, what the configuration seems to name."""
@@ -72,6 +79,12 @@ class Arrivals:
     def _stop_if_over(self, _: bytes) -> None:
         if self._is_over:
             raise CancelledError
+
+
+def _age(path: Path) -> float:
+    with suppress(OSError):
+        return -path.stat().st_mtime
+    return 0
 
 
 def _foreseen(project: Path) -> list[Path]:

@@ -178,10 +178,14 @@ def _narrow_to(db: DuckDBPyConnection, years: list[int]) -> None:
         "select event_key from event_years where list_contains(?::integer[], fishing_year)",
         [years],
     )
-    for name, batch in _BATCH.items():
-        db.execute(
-            f"create or replace temp table {batch} as from store.{name} semi join batch_keys using (event_key)"
-        )
+    events, catch = (
+        f"create or replace temp table {batch} as from store.{name} semi join batch_keys using (event_key)"
+        for name, batch in _BATCH.items()
+    )
+    db.execute(events)
+    # No catch comes before its event's first line, so DuckDB can skip much of the store.
+    bounds = db.execute("select min(file_id), max(file_id), min(line) from batch_logbook_events")
+    db.execute(f"{catch} where file_id between ? and ? and line >= ?", bounds.fetchone())
 
 
 def _checks(folders: list[Steps], skip: list[str]) -> list[str]:

@@ -4,7 +4,7 @@ import gc
 import os
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -80,11 +80,11 @@ def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
 
     with plain_failures(), publish.workspace(folder, choices.wait, on_wait) as scratch:
         with Arrivals(folder, scratch, choices.full) as arrivals, ThreadPoolExecutor(1) as disk:
-            copy, archive = publish.working_copy(folder, scratch), Archive(folder)
-            # Publishing will then have little to wait for. Windows lets only DuckDB open the file.
-            if copy.exists() and os.name != "nt":
-                disk.submit(flush_to_disk, copy)
-            summary = _bring_up_to_date(copy, folder, arrivals, choices, started, progress)
+            copying = disk.submit(publish.working_copy, folder, scratch)
+            if os.name != "nt":  # Windows lets only DuckDB open the file.
+                disk.submit(_flush_early, copying)
+            summary = _bring_up_to_date(copying, folder, arrivals, choices, started, progress)
+        copy, archive = copying.result(), Archive(folder)
         if summary["gate"]["verdict"] == "stopped":
             _place_report(summary, scratch, folder)
             raise GateError(
@@ -109,8 +109,14 @@ def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
     }
 
 
+def _flush_early(copying: Future[Path]) -> None:
+    """Publishing will then have little to wait for."""
+    if (copy := copying.result()).exists():
+        flush_to_disk(copy)
+
+
 def _bring_up_to_date(
-    copy: Path,
+    copying: Future[Path],
     folder: Path,
     arrivals: Arrivals,
     choices: Choices,
@@ -119,13 +125,15 @@ def _bring_up_to_date(
 ) -> dict[str, Any]:
     with _uncollected():
         from catchbook.pipeline.quiet import record_quiet_night
-    may_be_quiet = copy.exists() and not (choices.full or choices.report or choices.withdrawal)
-    if may_be_quiet and (summary := record_quiet_night(copy, folder, arrivals, started)):
+    has_work = choices.full or choices.report or choices.withdrawal or arrivals.is_plainly_new()
+    if not has_work and (
+        summary := record_quiet_night(copying.result(), folder, arrivals, started)
+    ):
         return summary
     with _uncollected():
         arrivals.start()
         from catchbook.pipeline.update import update
-    return update(copy, folder, arrivals, choices, started, progress)
+    return update(copying.result(), folder, arrivals, choices, started, progress)
 
 
 def _place_report(summary: dict[str, Any], scratch: Path, folder: Path) -> None:

@@ -48,6 +48,8 @@ def record_quiet_night(
     copy: Path, folder: Path, arrivals: Arrivals, started: datetime
 ) -> dict[str, Any] | None:
     """Adds the run to the working copy and gives its summary, or gives None if there is work to do."""
+    if not copy.exists():
+        return None
     with writable(copy) as db:
         tables = db.execute(
             "select count(*) from duckdb_tables() where schema_name = 'store' and table_name = 'meta'"
