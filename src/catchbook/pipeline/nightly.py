@@ -1,6 +1,5 @@
 """The nightly run: take the lock, update a private copy, publish it. This module is light to import."""
 
-import gc
 import os
 import time
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from catchbook.importing import quick_imports
 from catchbook.ingest.archive import Archive, flush_to_disk
 from catchbook.pipeline.arrivals import Arrivals
 from catchbook.progress import Progress
@@ -53,21 +53,6 @@ def plain_failures() -> Iterator[None]:
             f"The run stopped, and the last published warehouse is untouched: {error}\n"
             "Check free disk space, memory and permissions, then run again."
         ) from error
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Imports make no garbage, and looking for it takes a fifth of their time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if not gc.get_freeze_count():
-            gc.freeze()  # Together these count all that was imported as old.
-            gc.unfreeze()
-        if was_on:
-            gc.enable()
 
 
 def run(folder: Path, choices: Choices, progress: Progress) -> dict[str, Any]:
@@ -123,14 +108,14 @@ def _bring_up_to_date(
     started: datetime,
     progress: Progress,
 ) -> dict[str, Any]:
-    with _uncollected():
+    with quick_imports():
         from catchbook.pipeline.quiet import record_quiet_night
     has_work = choices.full or choices.report or choices.withdrawal or arrivals.is_plainly_new()
     if not has_work and (
         summary := record_quiet_night(copying.result(), folder, arrivals, started)
     ):
         return summary
-    with _uncollected():
+    with quick_imports():
         arrivals.start()
         from catchbook.pipeline.update import update
     return update(copying.result(), folder, arrivals, choices, started, progress)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
+from catchbook.importing import quick_imports
 from catchbook.ingest.inbox import label_among
 from catchbook.pipeline import quiet
 from catchbook.pipeline.arrivals import Arrivals
@@ -103,7 +104,8 @@ def _cluster(project: Project, scratch: Path) -> "AbstractContextManager[Cluster
 
 
 def _write_report(db: duckdb.DuckDBPyConnection, summary: dict[str, Any], path: Path) -> None:
-    from catchbook.report.page import render
+    with quick_imports():
+        from catchbook.report.page import render
 
     try:
         page = render(db, summary, all_checks())

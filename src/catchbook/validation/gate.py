@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from catchbook.importing import quick_imports
 from catchbook.schemas.errors import ConfigError
 from catchbook.validation.expectations import Json
 
@@ -22,7 +23,8 @@ def unmet(trials: list[tuple[str, Json, pd.DataFrame]]) -> list[tuple[bool, str]
     hidden = [] if _SPARK_CONNECT in sys.modules else [_SPARK_CONNECT]
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
     try:
-        import great_expectations as gx
+        with quick_imports():
+            import great_expectations as gx
     finally:
         for name in hidden:
             del sys.modules[name]
