@@ -294,3 +294,21 @@ def test_rows_that_are_replaced_night_after_night_do_not_pile_up(project):
     stored = "select estimated_size from duckdb_tables() where table_name = 'logbook_catch'"
     assert project.one(TOTAL) == 129_002
     assert project.one(stored) < 2 * 129_000
+
+
+def test_what_a_year_logs_does_not_depend_on_the_years_derived_with_it(project):
+    header = "vessel,year,month,days,shots_per_day,hours_per_shot,species,catch_kg,catch_count\n"
+    project.write(
+        "inbox/logbook_daily.csv",
+        "vessel,date,shots_per_day,hours_per_shot\nC,2001-01-01,1e6,1e6\n",
+    )
+    project.load(logbook=f"{header}A,2000,1,5,3,12,P,,3\nB,2000,1,5,1,6,P,10,2\n")
+    project.write(
+        "inbox/logbook_late.csv", f"{header}A,2002,1,5,3,12,P,,0\nB,2002,1,5,1,6,P,12,2\n"
+    )
+    project.run()
+    nightly = project.snapshot()
+    counted = "select reason from corrections where rule = 'weight_from_count' order by 1"
+    assert project.column(counted) == ["0 fish of 6 kg.", "3 fish of 5 kg."]
+    project.run(full=True)
+    assert project.snapshot() == nightly

@@ -49,6 +49,7 @@ SAVED = {
     "cr": CLEAN.replace("\n", "\r").encode(),
     "mixed_ends": CLEAN.replace("\n", "\r\n", 1).encode().rstrip(),
     "tabs": CLEAN.replace(",", "\t"),
+    "spaces_below_a_comment": "# By: vessel, date, species\n" + CLEAN.replace(",", " "),
     "gzip": gzip.compress(CLEAN.encode()),
     "decimal_comma": CLEAN.replace(",", ";").replace("1234.5", "1.234,5"),
     "sep_line": "sep=;\n" + CLEAN.replace(",", ";"),

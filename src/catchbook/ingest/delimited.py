@@ -37,12 +37,10 @@ class Delimited(Table):
             raise RefusedFile("it is empty. Export it again, or remove it.")
         stated = re.match(r'"?sep=([\t -~])"?\n', head, re.IGNORECASE)
         marks = source.delimiter or (stated[1] if stated else ",;\t|" + " " * bool(wanted))
-        readings, found = {}, dict[str, tuple[tuple[int, int], int]]()
-        for mark in marks:
-            is_last_resort = mark == " " and any(hits > 1 for (hits, _), _ in found.values())
-            if mark == marks[0] or (mark in head and not is_last_resort):
-                readings[mark] = _first_rows(head, mark)
-                found[mark] = find_header(readings[mark][0], wanted)
+        readings = {
+            mark: _first_rows(head, mark) for mark in marks if mark in head or mark == marks[0]
+        }
+        found = {mark: find_header(rows, wanted) for mark, (rows, _) in readings.items()}
         self.delimiter = max(found, key=lambda mark: found[mark][0])
         (rows, last_lines), index = readings[self.delimiter], found[self.delimiter][1]
         if not rows:

@@ -20,7 +20,7 @@ fleet_weights as (
         e.source, e.fishing_year, c.species,
         exact_sum(coalesce(w.kg, c.catch_kg)) / exact_sum(c.catch_count) as each_kg, count(*) as n
     from reported_catch c
-    semi join whole x on x.species = c.species and x.unweighed > 0
+    semi join whole x on x.species = c.species and x.unweighed is not null
     join events e on e.event_key = c.event_key
     left join whole w on w.event_key = c.event_key and w.species = c.species
     anti join repeated_catch r on r.event_key = c.event_key and r.species = c.species

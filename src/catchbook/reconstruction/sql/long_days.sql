@@ -5,6 +5,7 @@ with donors as not materialized (
         exact(e.hours_per_shot * effort_term(e.shots_per_day, e.uses_shots)) as set_hours,
         exact(pow(e.hours_per_shot * effort_term(e.shots_per_day, e.uses_shots), 2)) as squared
     from scoped_events e
+    semi join overlong_returns x on x.pool = e.pool and x.fishing_year = e.fishing_year
     anti join withheld_values w
         on w.event_key = e.event_key and w.field in ('shots_per_day', 'hours_per_shot')
     where e.exclusion is null and e.uses_hours
