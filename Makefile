@@ -31,7 +31,7 @@ $(BIN)/python:
 
 # The second line adds a DuckDB 1.x client, with which the tests open a warehouse.
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	$(BIN)/python -m pip install --quiet --no-warn-conflicts --upgrade --only-binary :all: --target .venv/old-client 'duckdb==1.1.3' \
 		|| $(BIN)/python -m pip install --quiet --no-warn-conflicts --upgrade --target .venv/old-client 'duckdb<2'
 	@touch $@ .venv/.installed

@@ -6,6 +6,7 @@ Each figure is of a whole process, and is the least of the repeats. It needs Lin
 """
 
 import argparse
+import compileall
 import os
 import shutil
 import subprocess
@@ -148,6 +149,7 @@ def main():
     parser.add_argument("--large", action="store_true", help="also load ten times the rows")
     parser.add_argument("--spark", action="store_true", help="also load on Spark")
     options = parser.parse_args()
+    compileall.compile_dir(catchbook.__path__[0], quiet=1)  # As installing it does.
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         write_large_extract(work / "one" / "a.csv", options.rows, seed=1)

@@ -22,17 +22,22 @@ pytestmark = pytest.mark.xdist_group("spark")
 needs_java = pytest.mark.skipif(not shutil.which("java"), reason="Spark needs Java")
 
 # On so few rows, planning and compiling take nearly all of Spark's time.
-SPARK = """
+JAVA = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=512m -XX:+UseSerialGC -Xms2000m -XX:MetaspaceSize=1g"
+SPARK = f"""
 [engine]
 name = "spark"
 threads = 1
 [engine.spark]
-"spark.driver.extraJavaOptions" = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=512m"
+"spark.driver.extraJavaOptions" = "{JAVA}"
 "spark.sql.adaptive.enabled" = "false"
 "spark.sql.codegen.factoryMode" = "NO_CODEGEN"
 "spark.sql.codegen.wholeStage" = "false"
 "spark.sql.constraintPropagation.enabled" = "false"
 "spark.sql.shuffle.partitions" = "1"
+"spark.sql.autoBroadcastJoinThreshold" = "-1"
+"spark.sql.maxSinglePartitionBytes" = "8000000t"
+"spark.sql.ui.explainMode" = "simple"
+"spark.sql.maxPlanStringLength" = "1024"
 """
 CONFIG = """
 fishery.year_start_month = 7

@@ -24,6 +24,8 @@ _TYPES = {
 }
 # Views that many steps read. Spark would shuffle their rows again for each, so it keeps them.
 _HELD = ("events", "reported_catch")
+# A table of fewer bytes is one partition, which needs no shuffle.
+_SMALL_BYTES = 2**20
 
 
 class Spark:
@@ -115,8 +117,11 @@ class Spark:
         reader = self._spark.read
         if set(kinds.values()) <= set(_TYPES):  # Spark would run a job to find them out.
             reader = reader.schema(", ".join(f"`{c}` {_TYPES[kind]}" for c, kind in kinds.items()))
-        parts = [f"file:{part.as_posix()}" for part in self._parts[name]]
-        reader.parquet(*parts).createOrReplaceTempView(f"`{flat(name)}`")
+        rows = reader.parquet(*(f"file:{part.as_posix()}" for part in self._parts[name]))
+        files = [file for part in self._parts[name] for file in (part, *part.glob("*.parquet"))]
+        if sum(file.stat().st_size for file in files) < _SMALL_BYTES:
+            rows = rows.coalesce(1)
+        rows.createOrReplaceTempView(f"`{flat(name)}`")
 
     def _export(self, name: str) -> Path:
         path, kinds = next(self._paths), _columns(self._db, name)
