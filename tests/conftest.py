@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, Phase, settings
 from support import Project
 
 import catchbook
+from catchbook.warehouse import connection
 
 settings.register_profile(
     "quick",
@@ -16,6 +17,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+# On so few rows a second thread only costs time. Commands, being other processes, use every core.
+connection._WRITING["threads"] = "1"
 
 
 @pytest.fixture

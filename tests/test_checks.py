@@ -1,8 +1,9 @@
 """Each check flags the faulty line, and not the sound ones beside it."""
 
 import pytest
+from support import Project
 
-from catchbook.pipeline.project import all_checks
+from catchbook.pipeline.project import WAREHOUSE_CHECKS, all_checks
 
 DAILY = "vessel,date,species,catch_kg"
 SPECIES = """
@@ -214,12 +215,42 @@ TESTED_ELSEWHERE = {
 }
 
 
-@pytest.mark.parametrize("rule", CASES)
-def test_check_flags_the_faulty_lines(project, rule):
-    files, lines = CASES[rule]
+REFERENCE = '[reference]\nspecies = "species.csv"\nareas = "areas.csv"\n'
+# These look at nothing but their own source, so one run serves them all.
+TOGETHER = [
+    rule
+    for rule, (files, _) in CASES.items()
+    if list(files) == ["logbook"] and rule not in WAREHOUSE_CHECKS.names()
+]
+
+
+def with_references(project):
     project.write("species.csv", SPECIES)
     project.write("areas.csv", AREAS)
-    project.load('[reference]\nspecies = "species.csv"\nareas = "areas.csv"', **files)
+    return project
+
+
+@pytest.fixture(scope="module")
+def together(tmp_path_factory):
+    project = with_references(Project(tmp_path_factory.mktemp("checks")))
+    for rule in TOGETHER:
+        project.write(f"{rule}.csv", CASES[rule][0]["logbook"])
+    sources = (f'{rule} = {{ kind = "logbook", files = "{rule}.csv" }}' for rule in TOGETHER)
+    project.load("\n".join([REFERENCE, "[sources]", *sources]))
+    return project
+
+
+@pytest.mark.xdist_group("checks")
+@pytest.mark.parametrize("rule", TOGETHER)
+def test_a_logbook_check_flags_the_faulty_lines(together, rule):
+    flags = f"from flags where rule = '{rule}' and source = '{rule}' and message is not null"
+    assert together.column(f"select line {flags} order by line") == CASES[rule][1]
+
+
+@pytest.mark.parametrize("rule", [rule for rule in CASES if rule not in TOGETHER])
+def test_check_flags_the_faulty_lines(project, rule):
+    files, lines = CASES[rule]
+    with_references(project).load(REFERENCE, **files)
     assert project.flagged(rule) == lines
     assert project.one("select count(*) from flags where message is null") == 0
 

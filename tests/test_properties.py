@@ -38,7 +38,7 @@ def configuration(draw):
     naming = draw(st.sampled_from(["", "columns.event = false"]))
     profile = draw(st.sampled_from(["general", "wa_gillnet", "wa_inshore"]))
     return (
-        f'[fishery]\nyear_start_month = 7\n[rules]\nprofile = "{profile}"\n'
+        f'engine.threads = 2\n[fishery]\nyear_start_month = 7\n[rules]\nprofile = "{profile}"\n'
         f'[sources.log]\nkind = "logbook"\nfiles = "inbox/*"\n{naming}\n'
     )
 
