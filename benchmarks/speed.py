@@ -2,7 +2,8 @@
 
 python benchmarks/speed.py [--rows 5000000] [--repeats 3] [--large] [--spark]
 
-Each figure is of a whole process, and is the least of the repeats. It needs Linux or macOS.
+Each figure is of a whole process. A machine's speed drifts, so each ratio is taken within a repeat,
+and the table gives the median. It needs Linux or macOS.
 """
 
 import argparse
@@ -142,6 +143,15 @@ def cases(work, options):
         same(totals(out), expected)
 
 
+def summary(results):
+    runs = pd.DataFrame(results, columns=["repeat", "case", "seconds", "peak GB"])
+    for case in ("floor", "first load"):
+        seconds = runs[runs["case"] == case].set_index("repeat")["seconds"]
+        runs[f"x {case}"] = runs["seconds"] / runs["repeat"].map(seconds)
+    by_case = runs.drop(columns="repeat").groupby("case", sort=False)
+    return by_case.median().assign(**{"peak GB": by_case["peak GB"].max()})
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=5_000_000)
@@ -157,17 +167,13 @@ def main():
         if options.large:
             write_large_extract(work / "large" / "a.csv", 10 * options.rows, seed=1)
         results = []
-        for _ in range(options.repeats):
+        for repeat in range(options.repeats):
             for case, figures in cases(work, options):
                 print(f"{case}: {figures[0]:.1f} s, {figures[1]:.2f} GB", file=sys.stderr)
-                results.append((case, *figures))
+                results.append((repeat, case, *figures))
             options.large = options.spark = False  # These are slow, and are run once.
-    table = pd.DataFrame(results, columns=["case", "seconds", "peak GB"])
-    table = table.groupby("case", sort=False).agg({"seconds": "min", "peak GB": "max"})
-    for case in ("floor", "first load"):
-        table[f"x {case}"] = table["seconds"] / table.loc[case, "seconds"]
     print(f"{options.rows:,} simulated rows, {os.cpu_count()} cores. All totals agree.")
-    print(table.round(2).to_string())
+    print(summary(results).round(2).to_string())
 
 
 if __name__ == "__main__":
