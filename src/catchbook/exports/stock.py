@@ -39,9 +39,13 @@ class Stock:
 
 def stock_of(db: DuckDBPyConnection, options: Options, out: Output) -> Stock:
     """The stock that the options choose."""
-    if failed := db.execute("select origin from catch_series where catch_kg is null").fetchone():
+    # A warehouse that an earlier version published has no mark in `catch_series`.
+    query = (
+        "select assessment from assessments where method = 'catch_history' and status = 'failed'"
+    )
+    if failed := sorted(name for (name,) in db.execute(query).fetchall()):
         raise ConfigError(
-            f"The catch history {failed[0]}, so the catch may be incomplete. "
+            f"The catch history {', '.join(failed)} failed, so the catch may be incomplete. "
             "Mend it or take it out, and run again."
         )
     ((config,),) = db.execute("select config from runs order by run_id desc limit 1").fetchall()
