@@ -299,7 +299,7 @@ event = st.builds(
 )
 
 
-@settings(max_examples=6)
+@settings(max_examples=8)
 @given(st.lists(event, min_size=10, max_size=30), st.sampled_from([0, 2]))
 def test_apportioning_conserves_each_events_weight_and_logs_every_move(
     tmp_path_factory, events, shrinkage

@@ -243,8 +243,9 @@ def together(tmp_path_factory):
 @pytest.mark.xdist_group("checks")
 @pytest.mark.parametrize("rule", TOGETHER)
 def test_a_logbook_check_flags_the_faulty_lines(together, rule):
-    flags = f"from flags where rule = '{rule}' and source = '{rule}' and message is not null"
+    flags = f"from flags where rule = '{rule}' and source = '{rule}'"
     assert together.column(f"select line {flags} order by line") == CASES[rule][1]
+    assert together.one("select count(*) from flags where message is null") == 0
 
 
 @pytest.mark.parametrize("rule", [rule for rule in CASES if rule not in TOGETHER])

@@ -49,7 +49,7 @@ def project_with(tmp_path_factory, config):
     return project
 
 
-@settings(max_examples=6)
+@settings(max_examples=10)
 @given(configuration(), rows, rows)
 def test_every_row_has_exactly_one_fate(tmp_path_factory, config, first, second):
     project = project_with(tmp_path_factory, config)
@@ -75,7 +75,7 @@ def test_every_row_has_exactly_one_fate(tmp_path_factory, config, first, second)
     )
 
 
-@settings(max_examples=6)
+@settings(max_examples=8)
 @given(configuration(), rows, st.randoms(use_true_random=False))
 def test_row_order_does_not_matter(tmp_path_factory, config, lines, random):
     results = []
@@ -87,7 +87,7 @@ def test_row_order_does_not_matter(tmp_path_factory, config, lines, random):
     assert results[0] == results[1]
 
 
-@settings(max_examples=6)
+@settings(max_examples=8)
 @given(configuration(), st.lists(st.tuples(st.sampled_from("abc"), rows), min_size=3, max_size=4))
 def test_night_by_night_gives_exactly_what_one_rebuild_gives(tmp_path_factory, config, nights):
     nightly, at_once = (project_with(tmp_path_factory, config) for _ in range(2))
