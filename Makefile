@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet
 
 .PHONY: benchmark demo test lint docs
 
@@ -26,12 +27,12 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) --editable .
 	@touch $@
 
 # The second line adds a DuckDB 1.x client, with which the tests open a warehouse.
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(INSTALL) --editable '.[dev]'
 	$(BIN)/python -m pip install --quiet --no-warn-conflicts --upgrade --only-binary :all: --target .venv/old-client 'duckdb==1.1.3' \
 		|| $(BIN)/python -m pip install --quiet --no-warn-conflicts --upgrade --target .venv/old-client 'duckdb<2'
 	@touch $@ .venv/.installed

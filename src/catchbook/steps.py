@@ -7,7 +7,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection, Statement
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -26,6 +26,20 @@ class Database(Protocol):
         """Forgets that name."""
 
 
+_PARSED: dict[str, list[Statement]] = {}
+
+
+def execute(db: Database, sql: str) -> None:
+    """Runs the package's own SQL. Parsing is a seventh of a small run, so it is done once."""
+    if not isinstance(db, DuckDBPyConnection):
+        db.execute(sql)
+        return
+    if sql not in _PARSED:
+        _PARSED[sql] = db.extract_statements(sql)
+    for statement in _PARSED[sql]:
+        db.execute(statement)
+
+
 @cache
 def code_hash() -> str:
     """Any change to the package may change a result, so it makes the next run derive afresh."""
@@ -41,7 +55,7 @@ def macros() -> str:
 
 def define_macros(db: DuckDBPyConnection) -> None:
     """Makes them known to a connection."""
-    db.execute(macros())
+    execute(db, macros())
 
 
 class Steps:
@@ -66,16 +80,16 @@ class Steps:
     def tables(self, db: Database, *names: str) -> None:
         """Computes each step into a temporary table of its name."""
         for name in names:
-            db.execute(f"create or replace temp table {name} as {self.text(name)}")
+            execute(db, f"create or replace temp table {name} as {self.text(name)}")
 
     def views(self, db: Database, *names: str, name: str | None = None) -> None:
         """Defines each step as a temporary view, for results too large to be worth holding."""
         for step in names:
-            db.execute(f"create or replace temp view {name or step} as {self.text(step)}")
+            execute(db, f"create or replace temp view {name or step} as {self.text(step)}")
 
     def append(self, db: Database, table: str, name: str) -> None:
         """Adds a step's rows to a table."""
-        db.execute(f"insert into {table} select * from (\n{self.text(name)}\n) as added")
+        execute(db, f"insert into {table} select * from (\n{self.text(name)}\n) as added")
 
 
 def drop(db: Database, *names: str) -> None:

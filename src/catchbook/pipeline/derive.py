@@ -17,7 +17,7 @@ from catchbook.progress import Progress
 from catchbook.reconstruction.correct import correct
 from catchbook.schemas.config import fingerprint
 from catchbook.schemas.errors import CatchbookError
-from catchbook.steps import Database, Steps, code_hash, define_macros, fetch, put_table
+from catchbook.steps import Database, Steps, code_hash, define_macros, execute, fetch, put_table
 from catchbook.validation import codes, valid
 from catchbook.warehouse import core
 from catchbook.warehouse.storage import STORED, get_meta, set_meta
@@ -145,7 +145,7 @@ def _derive_years(
         [project.config.checks.skip],
     )
     for query in _checks([WAREHOUSE_CHECKS], project.config.checks.skip):
-        db.execute(f"insert into core.flags select *, null from ({query})")
+        execute(db, f"insert into core.flags select *, null from ({query})")
     if is_whole:
         define_views(db)
 
@@ -200,7 +200,7 @@ def _checks(folders: list[Steps], skip: list[str]) -> list[str]:
 def _raise_flags(db: Database, skip: list[str]) -> None:
     valid.STEPS.tables(db, "raised_flags")
     for query in _checks(EVENT_CHECKS, skip):
-        db.execute(f"insert into raised_flags {query}")
+        execute(db, f"insert into raised_flags {query}")
     valid.STEPS.views(db, "keyed_flags")
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
+from pyarrow.parquet import read_metadata
 from pyspark.sql import DataFrame, SparkSession
 from sqlglot import exp
 
@@ -83,14 +84,14 @@ class Spark:
         else:
             if isinstance(statement, exp.Create):
                 self._parts[name], self._unwritten[name] = [], []
-            self._unwritten[name].append(self._typed(self._spark.sql(to_spark(select)), name))
+            self._unwritten[name].append(self._typed(to_spark(select), name))
         return self._db
 
     def bring_back(self, name: str) -> None:
         """Shows a step's Parquet files to DuckDB, under the step's name."""
         self._provide(name)
-        parts = self._parts.get(name) or [self._write(self._typed(self._spark.table(name), name))]
-        files = [quoted(file) for part in parts for file in sorted(part.glob("*.parquet"))]
+        parts = self._parts.get(name) or [self._write(self._typed(f"select * from `{name}`", name))]
+        files = [quoted(file) for part in parts for file in _files_of(part)]
         columns = ", ".join(
             f'cast("{column}" as {kind}) as "{column}"'
             for column, kind in _columns(self._shadow, name).items()
@@ -113,15 +114,22 @@ class Spark:
             self._parts[name].append(self._write(reduce(DataFrame.union, frames)))
         else:
             return
-        kinds = _columns(self._shadow, name)
+        self._read(name).createOrReplaceTempView(f"`{flat(name)}`")
+
+    def _read(self, name: str) -> DataFrame:
+        parts, kinds = self._parts[name], _columns(self._shadow, name)
+        files = [file for part in parts for file in _files_of(part)]
+        is_small = sum(file.stat().st_size for file in files) < _SMALL_BYTES
         reader = self._spark.read
-        if set(kinds.values()) <= set(_TYPES):  # Spark would run a job to find them out.
+        if set(kinds.values()) <= set(_TYPES):
+            # Told that a table is empty, Spark drops the joins and checks that need it.
+            if is_small and not any(read_metadata(file).num_rows for file in files):
+                nulls = (f"cast(null as {_TYPES[kind]}) as `{c}`" for c, kind in kinds.items())
+                return self._spark.sql(f"select {', '.join(nulls)} where false")
+            # Spark would run a job to find the types.
             reader = reader.schema(", ".join(f"`{c}` {_TYPES[kind]}" for c, kind in kinds.items()))
-        rows = reader.parquet(*(f"file:{part.as_posix()}" for part in self._parts[name]))
-        files = [file for part in self._parts[name] for file in (part, *part.glob("*.parquet"))]
-        if sum(file.stat().st_size for file in files) < _SMALL_BYTES:
-            rows = rows.coalesce(1)
-        rows.createOrReplaceTempView(f"`{flat(name)}`")
+        rows = reader.parquet(*(f"file:{part.as_posix()}" for part in parts))
+        return rows.coalesce(1) if is_small else rows
 
     def _export(self, name: str) -> Path:
         path, kinds = next(self._paths), _columns(self._db, name)
@@ -140,19 +148,22 @@ class Spark:
         self._shadow.execute(f"create or replace table {name} ({declared})")
         return path
 
-    def _typed(self, frame: DataFrame, name: str) -> DataFrame:
-        kinds = _columns(self._shadow, name)
-        return frame.toDF(*kinds).selectExpr(
-            *(
-                f"cast(`{c}` as {_TYPES[kind]}) as `{c}`" if kind in _TYPES else f"`{c}`"
-                for c, kind in kinds.items()
-            )
+    def _typed(self, query: str, name: str) -> DataFrame:
+        kinds = {f"`{column}`": kind for column, kind in _columns(self._shadow, name).items()}
+        columns = ", ".join(
+            f"cast({c} as {_TYPES[kind]}) as {c}" if kind in _TYPES else c
+            for c, kind in kinds.items()
         )
+        return self._spark.sql(f"select {columns} from ({query}) as untyped ({', '.join(kinds)})")
 
     def _write(self, frame: DataFrame) -> Path:
         path = next(self._paths)
         frame.write.parquet(f"file:{path.as_posix()}")
         return path
+
+
+def _files_of(part: Path) -> list[Path]:
+    return sorted(part.glob("*.parquet")) if part.is_dir() else [part]
 
 
 def _columns(db: DuckDBPyConnection, name: str) -> dict[str, str]:

@@ -20,6 +20,13 @@ _WRITING = {
 }
 
 
+# DuckDB would hold every row of a view that a step reads twice. A later version may lack the name.
+_NO_SHARED_PLANS = """
+set variable unwanted = (select name from duckdb_optimizers() where name = 'common_subplan');
+set disabled_optimizers = coalesce(getvariable('unwanted'), '')
+"""
+
+
 def quoted(text: object) -> str:
     """Text as an SQL string, for the few statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
@@ -61,6 +68,7 @@ def writable(
         db.execute("use warehouse")
         for name, value in (_WRITING | (settings or {})).items():
             db.execute(f"set {name} = {quoted(value)}")
+        db.execute(_NO_SHARED_PLANS)
         yield db
         db.execute("checkpoint warehouse")
 

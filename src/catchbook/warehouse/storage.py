@@ -141,7 +141,7 @@ def tidy_if_worthwhile(db: DuckDBPyConnection) -> None:
     """Lets the next checkpoint rewrite tables without their deleted rows, once there are many."""
     tables = db.execute(
         "select schema_name || '.' || table_name, estimated_size, column_count "
-        "from duckdb_tables() where database_name = 'warehouse'"
+        "from duckdb_tables() where database_name = 'warehouse' and estimated_size > 0"
     ).fetchall()
     counts = (f"(select count(*) from {name}) * {columns}" for name, _, columns in tables)
     ((live,),) = db.execute(f"select {' + '.join(counts)}").fetchall()

@@ -4,7 +4,7 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.fields import about
 from catchbook.schemas.views import VIEWS
-from catchbook.steps import Steps
+from catchbook.steps import Steps, execute
 from catchbook.warehouse.connection import quoted
 
 _VIEW_SQL = Steps(__package__, "views")
@@ -12,7 +12,7 @@ _VIEW_SQL = Steps(__package__, "views")
 
 def define_views(db: DuckDBPyConnection) -> None:
     """Replaces every view."""
-    db.execute(";\n".join(["begin", *map(_view_definition, VIEWS), "commit"]))
+    execute(db, ";\n".join(["begin", *map(_view_definition, VIEWS), "commit"]))
 
 
 def _view_definition(name: str) -> str:
