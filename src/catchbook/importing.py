@@ -3,6 +3,8 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 
 
 @contextmanager
@@ -18,3 +20,9 @@ def quick_imports() -> Iterator[None]:
             gc.unfreeze()
         if was_on:
             gc.enable()
+
+
+def import_quickly(name: str) -> ModuleType:
+    """One such library."""
+    with quick_imports():
+        return import_module(name)

@@ -17,7 +17,16 @@ from catchbook.progress import Progress
 from catchbook.reconstruction.correct import correct
 from catchbook.schemas.config import fingerprint
 from catchbook.schemas.errors import CatchbookError
-from catchbook.steps import Database, Steps, code_hash, define_macros, execute, fetch, put_table
+from catchbook.steps import (
+    Database,
+    Steps,
+    code_hash,
+    define_macros,
+    drop,
+    execute,
+    fetch,
+    put_table,
+)
 from catchbook.validation import codes, valid
 from catchbook.warehouse import core
 from catchbook.warehouse.storage import STORED, get_meta, set_meta
@@ -64,11 +73,13 @@ def derive(
         set_meta(db, "derived_from", basis)
         set_meta(db, "shared_basis", shared)
     # The steps' own tables would hide the views of the same name.
-    for kind, listing in (("view", "duckdb_views()"), ("table", "duckdb_tables()")):
-        names = fetch(
-            db, f"select {kind}_name as name from {listing} where temporary and not internal"
-        )
-        db.execute(";".join(f"drop {kind} temp.{row['name']}" for row in names))
+    for kind in ("view", "table"):
+        db.execute(";".join(f"drop {kind} temp.{name}" for name in _temporary(db, kind)))
+
+
+def _temporary(db: DuckDBPyConnection, kind: str) -> set[str]:
+    query = f"select {kind}_name from duckdb_{kind}s() where temporary and not internal"
+    return {name for (name,) in db.execute(query).fetchall()}
 
 
 _SHARED = (
@@ -124,6 +135,7 @@ def _derive_years(
     progress.stage("Checking and correcting", 3 * len(batches))
     tables = _STORE if is_whole and len(batches) == 1 else _STORE | _BATCH
     results = [*core.BY_EVENT.values(), *core.WHOLE.values()]
+    shared = _temporary(db, "table")
     for number, batch in enumerate(batches):
         if tables != _STORE:
             _narrow_to(db, batch)
@@ -135,6 +147,7 @@ def _derive_years(
             progress.advance("corrections")
             _raise_flags(engine, project.config.checks.skip)
         core.keep(db, is_first=is_whole and not number)
+        drop(db, *_temporary(db, "table") - shared)
         progress.advance("flags")
     progress.stage("Adding up")
     core.total_years(db)

@@ -2,6 +2,7 @@
 
 import html
 import json
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
 from importlib.metadata import version
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from catchbook.importing import quick_imports
+from catchbook.importing import import_quickly, quick_imports
 from catchbook.ingest.inbox import label_among
 from catchbook.pipeline import quiet
 from catchbook.pipeline.arrivals import Arrivals
@@ -26,6 +27,7 @@ from catchbook.progress import Progress
 from catchbook.schemas.config import fingerprint
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.names import CONFIG_NAME, REPORT_NAME
+from catchbook.validation.gate import import_library
 from catchbook.warehouse import storage
 from catchbook.warehouse.connection import writable
 
@@ -64,7 +66,14 @@ def update(
         for path in arrivals.copies.values():
             path.unlink()
         run_id = record_run(db, project, catalog, references, started)
-        derive(db, project, references, run_id, cluster, progress, choices.full)
+        # The gate's and the report's libraries load while DuckDB works. If that fails, it fails
+        # again where they are used.
+        with ThreadPoolExecutor(1) as meanwhile:
+            if project.config.gate and arrivals.copies and not cluster:
+                meanwhile.submit(import_library)
+            if choices.report:
+                meanwhile.submit(import_quickly, "catchbook.report.page")
+            derive(db, project, references, run_id, cluster, progress, choices.full)
         if cluster:
             cluster.close()
         load = {

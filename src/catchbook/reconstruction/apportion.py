@@ -49,7 +49,7 @@ def apportion(
     STEPS.append(db, "share_donors", "used_donors")
     STEPS.append(db, "catch_errors", "move_errors")
     STEPS.append(db, "catch_changes", "moves")
-    drop(db, "conditions", "group_catch", "pools", "takers")
+    drop(db, "conditions", "pools", "takers")
 
 
 def start_logs(db: Database) -> None:
@@ -83,11 +83,11 @@ def start_logs(db: Database) -> None:
 
 def find_takers(db: Database, rule: Apportion) -> None:
     """Makes `pools`, the rule's view of each event, with the reason if it is to be split."""
-    STEPS.views(db, "rule_events")
+    STEPS.views(db, "rule_events", "group_catch")
     # DuckDB would go through all the catch before it found that there are no conditions.
     limit = "" if rule.expected or rule.exempting else "limit 0"
     db.execute(f"create or replace temp table conditions as {STEPS.text('conditions')} {limit}")
-    STEPS.tables(db, "group_catch", "pools")
+    STEPS.tables(db, "pools")
 
 
 def work_out_moves(db: Database, rule: Apportion) -> None:

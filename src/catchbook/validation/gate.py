@@ -6,11 +6,24 @@ from typing import Any
 
 import pandas as pd
 
-from catchbook.importing import quick_imports
+from catchbook.importing import import_quickly
 from catchbook.schemas.errors import ConfigError
 from catchbook.validation.expectations import Json
 
 _SPARK_CONNECT = "pyspark.sql.connect"
+
+
+def import_library() -> Any:
+    """Great Expectations, with its usage reports off."""
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    # It looks for Spark Connect, whose import ends an interactive Python that lacks grpc.
+    hidden = [] if _SPARK_CONNECT in sys.modules else [_SPARK_CONNECT]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        return import_quickly("great_expectations")
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
 
 def unmet(trials: list[tuple[str, Json, pd.DataFrame]]) -> list[tuple[bool, str]]:
@@ -18,16 +31,7 @@ def unmet(trials: list[tuple[str, Json, pd.DataFrame]]) -> list[tuple[bool, str]
 
     A trial is what to call a suite, the suite, and the table that it judges.
     """
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    # It looks for Spark Connect, whose import ends an interactive Python that lacks grpc.
-    hidden = [] if _SPARK_CONNECT in sys.modules else [_SPARK_CONNECT]
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
-    try:
-        with quick_imports():
-            import great_expectations as gx
-    finally:
-        for name in hidden:
-            del sys.modules[name]
+    gx = import_library()
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
     context = gx.get_context(mode="ephemeral")

@@ -1,6 +1,6 @@
 -- One row per event with weight in the group: why the rule splits it, if it does, and whether it
 -- can give shares. An event with an override in the group does neither.
-with sums as (
+with sums as materialized (
     select
         event_key,
         cast(sum(exact(kg)) as double) as kg,
@@ -16,7 +16,7 @@ with sums as (
     group by event_key
 ),
 
-pooled as materialized (
+pooled as not materialized (
     select e.*, s.kg, s.lumped_kg, s.parts, s.spread_kg, s.has_unknown, s.names_species,
         s.has_species, s.is_overridden, s.was_split
     from sums s
