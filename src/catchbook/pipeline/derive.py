@@ -35,8 +35,9 @@ from catchbook.warehouse.view_definitions import define_views
 if TYPE_CHECKING:
     from catchbook.spark.cluster import Cluster
 
-# About how many logbook events are in memory at once. Apportioning takes half as many.
-_BATCH_EVENTS = 1_400_000
+# About how many logbook events are in memory at once: at least, and for each megabyte that a limit
+# leaves to DuckDB. Each batch reads the store again. Apportioning takes half as many.
+_BATCH_EVENTS, _EVENTS_PER_MB = 1_400_000, 1100
 _STORE = {name: f"store.{name}" for name in STORED}
 _BATCH = {name: f"batch_{name}" for name in ("logbook_events", "logbook_catch")}
 
@@ -166,7 +167,8 @@ def _derive_years(
 def _batch_events(project: Project) -> int | None:
     if not _years_stand_alone(project):
         return None
-    return _BATCH_EVENTS // (2 if project.config.apportion else 1)
+    events = max(_BATCH_EVENTS, int((project.config.engine.duckdb_megabytes or 0) * _EVENTS_PER_MB))
+    return events // (2 if project.config.apportion else 1)
 
 
 def _batches(db: DuckDBPyConnection, most: int | None) -> Iterator[list[int]]:

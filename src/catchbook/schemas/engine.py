@@ -48,9 +48,15 @@ class Engine(Section):
         return float(size[1]) * 1000.0 ** "MGT".index(size[2].upper()) if size else None
 
     @property
+    def duckdb_megabytes(self) -> float | None:
+        """DuckDB's part of `memory_limit`."""
+        limit = self.megabytes
+        return max(0.8 * (limit - _OTHER_MB), limit / 4, 250) if limit else None
+
+    @property
     def duckdb_settings(self) -> dict[str, str]:
         """The same limits, as DuckDB takes them."""
         settings = {"threads": str(self.threads)} if self.threads else {}
-        if limit := self.megabytes:
-            settings["memory_limit"] = f"{max(0.8 * (limit - _OTHER_MB), limit / 4, 250):.0f}MB"
+        if limit := self.duckdb_megabytes:
+            settings["memory_limit"] = f"{limit:.0f}MB"
         return settings

@@ -31,18 +31,21 @@ vessel_year as materialized (
     group by v.pool, v.field, v.vessel, v.fishing_year
 ),
 
--- Only where a vessel has too few values for a mean and its scatter.
+-- The fleet is asked only where a vessel has too few values for a mean and its scatter.
+further_needs as materialized (
+    select x.event_key, x.pool, x.field, x.region, x.fishing_year, x.year, x.month
+    from needs x
+    anti join vessel_year m on m.pool = x.pool and m.field = x.field and m.vessel = x.vessel
+        and m.fishing_year = x.fishing_year and m.n > 1
+),
+
 fleet_values as (
     select
         e.event_key, e.pool, x.field, e.region, e.fishing_year, e.year, e.month,
         effort_of(x.field, e.days, e.shots_per_day, e.hours_per_shot, e.net_length_m, e.hooks) as value
     from scoped_events e
-    join (
-        select distinct x.pool, x.field, x.region, x.fishing_year
-        from needs x
-        anti join vessel_year m on m.pool = x.pool and m.field = x.field and m.vessel = x.vessel
-            and m.fishing_year = x.fishing_year and m.n > 1
-    ) x on x.pool = e.pool and x.fishing_year = e.fishing_year and x.region is not distinct from e.region
+    join (select distinct pool, field, region, fishing_year from further_needs) x
+        on x.pool = e.pool and x.fishing_year = e.fishing_year and x.region is not distinct from e.region
     where e.exclusion is null
 ),
 
@@ -89,12 +92,12 @@ offers as (
     join vessel_year m using (pool, field, vessel, fishing_year)
     union all
     select x.event_key, x.field, 4, 'fleet_month', m.total, m.squares, m.n
-    from needs x
+    from further_needs x
     join fleet_month m on m.pool = x.pool and m.field = x.field
         and m.region is not distinct from x.region and m.year = x.year and m.month = x.month
     union all
     select x.event_key, x.field, 5, 'fleet_year', m.total, m.squares, m.n
-    from needs x
+    from further_needs x
     join fleet_year m on m.pool = x.pool and m.field = x.field
         and m.region is not distinct from x.region and m.fishing_year = x.fishing_year
 ),
