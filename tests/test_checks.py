@@ -208,6 +208,8 @@ TESTED_ELSEWHERE = {
     *("no_share_donor", "apportion_unmatched", "no_conversion_factor", "no_mean_weight"),
     "event_reused",
     "landings_repeated",
+    "landings_total",
+    "dates_look_monthly",
     "no_gillnet_rate",
     "override_unused",
     "preset_column_absent",
@@ -279,6 +281,26 @@ def test_landings_given_in_two_files_are_flagged(project):
     project.write("inbox/landings_2.csv", "year,species,catch_kg\n2001,P,5\n2000,P,6\n")
     project.load(landings="year,species,catch_kg\n2000,P,5\n")
     assert project.flagged("landings_repeated") == [3]
+
+
+def test_a_landings_row_for_all_is_flagged_only_beside_its_parts(project):
+    rows = ["2000,North,P,5", "2000,Allen Bay,P,1", "2000,ALL areas,P,6", "2001,All,P,7"]
+    result = project.load(landings="\n".join(["year,region,species,catch_kg", *rows]))
+    assert project.flagged("landings_total") == [4]
+    assert "landings_total" in " ".join(result.warnings)
+
+
+def test_monthly_returns_dated_the_first_are_flagged_with_a_format_that_mends_them(project):
+    rows = ["A,2000-01-01,20,P,5", "A,2000-02-01,31,P,5", "A,2000-03-01,10,P,5"]
+    returns = "\n".join(["vessel,date,days,species,catch_kg", *rows])
+    assert "dates_look_monthly" in " ".join(project.load(logbook=returns).warnings)
+    advice = "select message from flags where rule = 'dates_look_monthly'"
+    pattern = project.one(advice).split('"')[1]
+    project.load(
+        source=f'columns.date = {{ column = "date", format = "{pattern}" }}', logbook=returns
+    )
+    assert project.rows(advice) == []
+    assert project.rows("select rule, new_value from corrections") == [("days_exceed_month", 15)]
 
 
 def test_a_recapture_belongs_to_the_last_release_before_it(project):

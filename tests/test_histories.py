@@ -1,5 +1,6 @@
 """Catch histories, shares and catch rates, against published tables and hand calculations."""
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -175,6 +176,12 @@ def test_a_history_that_lacks_a_figure_fails_by_name_and_leaves_nothing_stale(pr
     }
     assert project.rows("from estimates") == []
     assert project.rows("from catch_series") == [(*[None] * 6, "gap, h, next failed")]
+    with pytest.raises(catchbook.ConfigError, match="catch history gap, h, next failed"):
+        catchbook.export("jabba", project.folder / "out", project=project.folder)
+    # An earlier version's `catch_series` does not show the failure.
+    with duckdb.connect(project.folder / "warehouse.duckdb") as db:
+        db.execute("create table short as from catch_series limit 0")
+        db.execute("create or replace view catch_series as from short")
     with pytest.raises(catchbook.ConfigError, match="catch history gap, h, next failed"):
         catchbook.export("jabba", project.folder / "out", project=project.folder)
 

@@ -272,6 +272,12 @@ def test_a_late_file_recomputes_only_its_year_and_batches_change_nothing(tmp_pat
     assert counted == dict(nightly.rows("select rule, count(*) from corrections group by rule"))
     assert nightly.snapshot() == at_once.snapshot()
 
+    batches.clear()
+    at_once.configure('engine.memory_limit = "4GB"\n' + APPORTIONED)
+    at_once.run(full=True)
+    assert batches == []  # The limit leaves room for every year at once.
+    assert nightly.snapshot() == at_once.snapshot()
+
 
 def test_a_file_that_changes_during_a_run_loads_as_it_was_archived(project, monkeypatch):
     keep = Arrivals.keep

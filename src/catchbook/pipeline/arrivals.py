@@ -18,10 +18,8 @@ class Arrivals:
         self._packs_all = full or not self._archive.folder.exists()
         self._background = ThreadPoolExecutor(2)
         self._foreseen = _foreseen(project)
-        self._hashes = {
-            path: self._background.submit(sha256_of, path)
-            for path in ([] if self._packs_all else sorted(self._foreseen, key=_age))
-        }
+        latest_first = sorted([] if self._packs_all else self._foreseen, key=_saved, reverse=True)
+        self._hashes = {path: self._background.submit(sha256_of, path) for path in latest_first}
         self._started: dict[Path, Future[tuple[str, Path | None] | OSError]] = {}
         self._is_over = False
         self.copies: dict[str, Path] = {}
@@ -39,10 +37,10 @@ class Arrivals:
 
     def is_plainly_new(self) -> bool:
         """Whether the latest file is not yet archived, which is known without waiting for the rest."""
-        with suppress(OSError):
-            for latest in list(self._hashes)[:1]:
-                return not self._archive.path(self.sha256(latest)).exists()
-        return False
+        latest = next(iter(self._hashes.values()), None)
+        if latest is None or latest.exception():
+            return False
+        return not self._archive.path(latest.result()).exists()
 
     def start(self, paths: list[Path] | None = None) -> None:
         """Compresses what is new, outside the archive: by default, what the configuration seems to name."""
@@ -81,9 +79,9 @@ class Arrivals:
             raise CancelledError
 
 
-def _age(path: Path) -> float:
+def _saved(path: Path) -> float:
     with suppress(OSError):
-        return -path.stat().st_mtime
+        return path.stat().st_mtime
     return 0
 
 

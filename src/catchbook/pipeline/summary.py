@@ -20,7 +20,7 @@ _FLAG_COUNTS = "select rule, count(*) as n from core.flags group by rule order b
 _URGENT = (
     *("event_reused", "event_differs", "event_split", "event_repeated", "species_dropped"),
     *("fields_differ", "landings_repeated", "override_unused", "apportion_unmatched"),
-    *("no_conversion_factor", "no_mean_weight", "no_donor"),
+    *("no_conversion_factor", "no_mean_weight", "no_donor", "landings_total", "dates_look_monthly"),
 )
 
 

@@ -1,0 +1,18 @@
+-- A landings row's species, area, region or fishery starts with the word "All", and other rows of
+-- its year name one. It may be their total. All of them are counted.
+with labels as (
+    unpivot (select source, file_id, line, year, species, area, region, fishery from core.landings)
+    on species, area, region, fishery into name field value label
+),
+
+judged as (
+    select *, regexp_matches(label, '(?i)^all( |$)') as is_all from labels
+)
+
+select distinct
+    a.source, a.file_id, a.line, cast(null as varchar) as event_id,
+    'The ' || a.field || ' "' || a.label || '" is counted beside others in ' || a.year
+    || '. If it is their total, remove the row.' as message
+from judged a
+semi join judged b on b.source = a.source and b.year = a.year and b.field = a.field and not b.is_all
+where a.is_all
