@@ -1,0 +1,97 @@
+"""What a release stored opens whole. Each project in `formats` was written by that release."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import duckdb
+import pytest
+
+import catchbook
+from catchbook.warehouse import migrations
+from catchbook.warehouse.connection import published
+from promises import pinned
+
+FORMATS = Path(__file__).parent / "formats"
+STORED = sorted(path.name for path in FORMATS.glob("*.tar.xz"))
+LAYOUT = (
+    "select table_name, column_name, data_type from duckdb_columns() "
+    "where schema_name = 'store' order by all"
+)
+# A later run adds to these.
+HISTORY = ("runs", "loads", "file_history", "change_history")
+
+
+def unpack(project, name):
+    with tarfile.open(FORMATS / name) as stored:
+        stored.extractall(project.folder, filter="data")
+
+
+def contents(project, last_run):
+    views = pinned.read("views")
+    rows = {view: f'"{view}"' for view in views if view != "changes"}
+    rows |= {view: f"{view} where run_id <= {last_run}" for view in HISTORY}
+    with published(project.folder) as db:
+        return {view: pinned.digest(db, query, views[view]) for view, query in rows.items()}
+
+
+def test_every_format_has_a_stored_project():
+    for version in range(1, migrations.FORMAT_VERSION + 1):
+        assert f"format_{version}_every_kind.tar.xz" in STORED
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_stored_project_gives_the_same_rows_and_event_ids(project, demo, name):
+    unpack(project, name)
+    last_run = project.one("select max(run_id) from runs")
+    before = contents(project, last_run)
+    assert before["effort"]["rows"] > 50
+    for full in (False, True):
+        assert project.run(full=full).status == 0
+        for view, found in contents(project, last_run).items():
+            pinned.assert_same(found, before[view], view)
+        assert project.rows("from changes") == []
+        if not full:
+            assert project.one("select files_read from loads order by run_id desc limit 1") == 0
+    assert project.rows(LAYOUT) == demo.rows(LAYOUT), "a new layout needs a migration"
+
+
+@pytest.mark.parametrize("name", [name for name in STORED if "every_kind" in name])
+def test_commands_read_a_stored_project_before_any_new_run(project, name):
+    unpack(project, name)
+    before = (project.folder / "warehouse.duckdb").read_bytes()
+    for event, parts in json.loads((project.folder / "explained.json").read_text()).items():
+        found = catchbook.explain(event, project.folder)
+        assert {part: len(rows) for part, rows in found.items()} == {
+            part: len(rows) for part, rows in parts.items()
+        }
+        assert list(found["rows"]["fate"]) == [row["fate"] for row in parts["rows"]]
+        assert list(found["donors"]["event_id"]) == [row["event_id"] for row in parts["donors"]]
+    assert len(catchbook.backtest(project.folder, repeats=1))
+    for form, options in {"csv": {"min_vessels": 3}, "jabba": {"species": "18007"}}.items():
+        assert catchbook.export(form, project.folder / form, project.folder, **options)["outputs"]
+    assert (project.folder / "warehouse.duckdb").read_bytes() == before
+
+
+def test_migrations_run_in_order_and_a_newer_format_is_refused(project, monkeypatch):
+    project.load(specimen="length_cm\n80\n")
+    now = migrations.FORMAT_VERSION
+    with monkeypatch.context() as patch:
+        steps = {
+            now + 1: "create table store.added as select 1 as n",
+            now + 2: "update store.added set n = 2",
+        }
+        patch.setattr(migrations, "MIGRATIONS", steps)
+        for module in ("migrations", "storage"):
+            patch.setattr(f"catchbook.warehouse.{module}.FORMAT_VERSION", now + 2)
+        project.run(full=True)
+    assert project.one("select n from store.added") == 2
+    with pytest.raises(catchbook.CatchbookError, match=f"has format {now + 2}.*Upgrade catchbook"):
+        project.run(full=True)
+
+
+def test_someone_elses_database_is_left_alone(project):
+    with duckdb.connect(project.folder / "warehouse.duckdb") as db:
+        db.execute("create table theirs as select 1")
+    with pytest.raises(catchbook.CatchbookError, match="not made by catchbook"):
+        project.load(specimen="length_cm\n80\n")
