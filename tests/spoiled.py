@@ -2,7 +2,7 @@
 
 import numpy as np
 from support import Project
-from test_checks import AREAS, CASES
+from validation.test_checks import AREAS, CASES
 
 from catchbook.pipeline.project import EVENT_CHECKS
 from catchbook.simulate.files import write_csv

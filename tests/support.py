@@ -9,8 +9,8 @@ from textwrap import dedent
 import pandas as pd
 
 import catchbook
+from catchbook.ingest.cells.values import Unsettled
 from catchbook.ingest.records import Records
-from catchbook.ingest.values import Unsettled
 from catchbook.schemas.config import Source
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.views import VIEWS

@@ -48,6 +48,12 @@ def code_hash() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
+@cache
+def sql_file(package: str, name: str) -> str:
+    """The text of a query that lies beside a package's modules."""
+    return (files(package) / f"{name}.sql").read_text(encoding="utf-8")
+
+
 def macros() -> str:
     """The few functions that the SQL files share."""
     return (files("catchbook") / "macros.sql").read_text(encoding="utf-8")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import duckdb
 import pytest
+from promises import pinned
 
 import catchbook
-from catchbook.warehouse import migrations
 from catchbook.warehouse.connection import published
-from promises import pinned
+from catchbook.warehouse.store import migrations
 
 FORMATS = Path(__file__).parent / "formats"
 STORED = sorted(path.name for path in FORMATS.glob("*.tar.xz"))
@@ -82,8 +82,8 @@ def test_migrations_run_in_order_and_a_newer_format_is_refused(project, monkeypa
             now + 2: "update store.added set n = 2",
         }
         patch.setattr(migrations, "MIGRATIONS", steps)
-        for module in ("migrations", "storage"):
-            patch.setattr(f"catchbook.warehouse.{module}.FORMAT_VERSION", now + 2)
+        for module in ("migrations", "layout"):
+            patch.setattr(f"catchbook.warehouse.store.{module}.FORMAT_VERSION", now + 2)
         project.run(full=True)
     assert project.one("select n from store.added") == 2
     with pytest.raises(catchbook.CatchbookError, match=f"has format {now + 2}.*Upgrade catchbook"):

@@ -1,9 +1,9 @@
 """A program written against a release keeps working, and gets the same results."""
 
 import pytest
+from promises import pinned
 
 from catchbook.warehouse.connection import published
-from promises import pinned
 
 
 def test_every_pinned_function_takes_the_calls_that_it_took():

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from catchbook.drafting.guess import Guess, Line, Sample, guess_source
+from catchbook.ingest.cells.values import BLANKS, clean
+from catchbook.ingest.formats.detect import open_table
 from catchbook.ingest.inbox import label
-from catchbook.ingest.opening import open_table
-from catchbook.ingest.values import BLANKS, clean
 from catchbook.schemas.config import Source
 from catchbook.schemas.errors import ConfigError, RefusedFile
 from catchbook.schemas.names import CONFIG_NAME

@@ -6,11 +6,11 @@ from statistics import median
 from typing import Any
 
 from catchbook.drafting.headers import rank, stated_unit, words
-from catchbook.ingest.dates import OrderVotes
-from catchbook.ingest.numbers import read_number
+from catchbook.ingest.cells.dates import OrderVotes
+from catchbook.ingest.cells.numbers import read_number
+from catchbook.ingest.cells.values import BadValue
+from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.presets import PRESETS
-from catchbook.ingest.table import header_key
-from catchbook.ingest.values import BadValue
 from catchbook.schemas.fields import about, needed_choices
 from catchbook.schemas.kinds import KINDS
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from catchbook.methods._mixed_stock import MixedStock
+from catchbook.methods.stock._mixed_stock import MixedStock
 from catchbook.simulate import queensland
 from catchbook.simulate.files import write_csv
 from catchbook.simulate.populations import RegionalTruth

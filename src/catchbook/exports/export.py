@@ -12,7 +12,7 @@ from catchbook.ingest.archive import sha256_of
 from catchbook.schemas.errors import ConfigError, suggest
 from catchbook.steps import define_macros, fetch
 from catchbook.warehouse.connection import published
-from catchbook.warehouse.storage import require_current_format
+from catchbook.warehouse.store.layout import require_current_format
 
 FORMATS = {
     "csv": tables.write_csv,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
+from catchbook.ingest.formats.table import FILE_STEP, Chunk, Table
 from catchbook.ingest.records import Batch, Records
-from catchbook.ingest.table import FILE_STEP, Chunk, Table
 
 
 class Bundle(Table):

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import pandera.pandas as pa
 
-from catchbook.ingest.dates import time_of_day
+from catchbook.ingest.cells.dates import time_of_day
+from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.presets import preset_of
-from catchbook.ingest.table import header_key
 from catchbook.schemas.config import Column, Source
 from catchbook.schemas.errors import RefusedFile, nearest
 from catchbook.schemas.fields import needed_choices

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from catchbook.ingest.values import UnknownCode
+from catchbook.ingest.cells.values import UnknownCode
 from catchbook.schemas.config import Column, Source
 from catchbook.schemas.errors import ConfigError, suggest
 

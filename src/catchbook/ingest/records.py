@@ -10,14 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from catchbook.ingest import dates, values
-from catchbook.ingest.convert import ARROW_TYPES, Converted, Converter, Style
-from catchbook.ingest.likeness import row_hashes, row_texts, runs_of
+from catchbook.ingest.cells import dates, values
+from catchbook.ingest.cells.convert import ARROW_TYPES, Converted, Converter, Style
+from catchbook.ingest.cells.style import settle_style
+from catchbook.ingest.formats.detect import open_table
+from catchbook.ingest.formats.table import Chunk, as_mask, decoded, header_key
 from catchbook.ingest.mapping import Binding, Mapping, map_columns, wanted_headers
-from catchbook.ingest.opening import open_table
 from catchbook.ingest.presets import is_row_per_event
-from catchbook.ingest.style import settle_style
-from catchbook.ingest.table import Chunk, as_mask, decoded, header_key
+from catchbook.ingest.repeats import row_hashes, row_texts, runs_of
 from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about

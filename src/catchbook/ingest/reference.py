@@ -7,10 +7,10 @@ from typing import Any
 import pandera.pandas as pandera
 import pyarrow as pa
 
-from catchbook.ingest.convert import ARROW_TYPES
-from catchbook.ingest.numbers import read_number
+from catchbook.ingest.cells.convert import ARROW_TYPES
+from catchbook.ingest.cells.numbers import read_number
+from catchbook.ingest.cells.values import BLANKS, YES_NO, BadValue, Unsettled, match_key
 from catchbook.ingest.records import Records
-from catchbook.ingest.values import BLANKS, YES_NO, BadValue, Unsettled, match_key
 from catchbook.schemas.config import Source
 from catchbook.schemas.errors import ConfigError, RefusedFile, suggest
 from catchbook.schemas.fields import about

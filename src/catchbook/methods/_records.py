@@ -10,9 +10,6 @@ from catchbook.assess.fitting import Fit
 from catchbook.methods._base import Context, Method, Result
 from catchbook.methods._codes import species_in
 from catchbook.schemas.settings import Code
-from catchbook.steps import Steps
-
-SQL = Steps("catchbook.methods")
 
 
 class Resampled(Method):

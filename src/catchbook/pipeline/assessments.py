@@ -18,7 +18,7 @@ from catchbook.progress import Progress
 from catchbook.schemas.config import fingerprint
 from catchbook.steps import code_hash, fetch, put_table
 from catchbook.warehouse.reading import as_frame
-from catchbook.warehouse.storage import get_meta
+from catchbook.warehouse.store.layout import get_meta
 
 
 def run_assessments(

@@ -16,7 +16,7 @@ from catchbook.schemas.errors import ConfigError
 from catchbook.steps import define_macros
 from catchbook.validation.valid import build_valid
 from catchbook.warehouse.connection import published
-from catchbook.warehouse.storage import require_current_format
+from catchbook.warehouse.store.layout import require_current_format
 
 SCORES = "select * from backtest_scores"
 

@@ -29,7 +29,7 @@ from catchbook.steps import (
 )
 from catchbook.validation import codes, valid
 from catchbook.warehouse import core
-from catchbook.warehouse.storage import STORED, get_meta, set_meta
+from catchbook.warehouse.store.layout import STORED, get_meta, set_meta
 from catchbook.warehouse.view_definitions import define_views
 
 if TYPE_CHECKING:

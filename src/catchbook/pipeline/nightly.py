@@ -12,7 +12,7 @@ from typing import Any
 
 from catchbook.importing import quick_imports
 from catchbook.ingest.archive import Archive, flush_to_disk
-from catchbook.pipeline.arrivals import Arrivals
+from catchbook.pipeline.files.archiving import Arrivals
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError, GateError
 from catchbook.schemas.names import REPORT_NAME, WAREHOUSE_NAME, require_project

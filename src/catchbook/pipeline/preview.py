@@ -11,17 +11,18 @@ import duckdb
 
 from catchbook.ingest.archive import sha256_of
 from catchbook.ingest.inbox import find_files, label_among
-from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.derive import derive
+from catchbook.pipeline.files.catalog import Catalog, Entry
+from catchbook.pipeline.files.reading import Intake
 from catchbook.pipeline.inputs import read_references
-from catchbook.pipeline.intake import Intake
 from catchbook.pipeline.nightly import plain_failures
 from catchbook.pipeline.project import Project
 from catchbook.pipeline.update import record_run
 from catchbook.progress import Progress
 from catchbook.schemas.errors import ConfigError, RefusedFile, suggest
-from catchbook.warehouse import publish, storage
+from catchbook.warehouse import publish
 from catchbook.warehouse.connection import writable
+from catchbook.warehouse.store import layout
 
 
 @contextmanager
@@ -48,7 +49,7 @@ def preview(
         with writable(
             publish.working_copy(folder, scratch), project.config.engine.duckdb_settings
         ) as db:
-            storage.prepare(db)
+            layout.prepare(db)
             catalog = Catalog(db, project.archive)
             catalog.entries -= {
                 e for e in catalog.entries if (e.source, e.sha256) == (source, entry.sha256)

@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.archive import Archive, sha256_of
 from catchbook.ingest.inbox import find_files
-from catchbook.pipeline.arrivals import Arrivals
+from catchbook.pipeline.files.archiving import Arrivals
 from catchbook.steps import code_hash
 from catchbook.warehouse.connection import quoted, writable
 

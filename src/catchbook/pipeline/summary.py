@@ -7,7 +7,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.inbox import find_files
-from catchbook.pipeline.catalog import Catalog, Entry
+from catchbook.pipeline.files.catalog import Catalog, Entry
 from catchbook.pipeline.project import Project
 from catchbook.steps import fetch
 from catchbook.validation.valid import READING_CHECKS

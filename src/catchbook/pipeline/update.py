@@ -14,13 +14,13 @@ import duckdb
 from catchbook.importing import import_quickly, quick_imports
 from catchbook.ingest.inbox import label_among
 from catchbook.pipeline import quiet
-from catchbook.pipeline.arrivals import Arrivals
 from catchbook.pipeline.assessments import files_read, run_assessments
-from catchbook.pipeline.catalog import Catalog, Entry
 from catchbook.pipeline.derive import derive
+from catchbook.pipeline.files.archiving import Arrivals
+from catchbook.pipeline.files.catalog import Catalog, Entry
+from catchbook.pipeline.files.reading import Intake, offers
+from catchbook.pipeline.gate import judge
 from catchbook.pipeline.inputs import References, read_references
-from catchbook.pipeline.intake import Intake, offers
-from catchbook.pipeline.judging import judge
 from catchbook.pipeline.project import Project, all_checks
 from catchbook.pipeline.summary import file_counts, quiet_summary, refused_now, summarise
 from catchbook.progress import Progress
@@ -28,8 +28,8 @@ from catchbook.schemas.config import fingerprint
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.names import CONFIG_NAME, REPORT_NAME
 from catchbook.validation.gate import import_library
-from catchbook.warehouse import storage
 from catchbook.warehouse.connection import writable
+from catchbook.warehouse.store import layout
 
 if TYPE_CHECKING:
     from catchbook.pipeline.nightly import Choices, Withdrawal
@@ -55,7 +55,7 @@ def update(
         writable(copy, project.config.engine.duckdb_settings) as db,
         _cluster(project, scratch) as cluster,
     ):
-        storage.prepare(db)
+        layout.prepare(db)
         catalog, before = Catalog(db, project.archive), file_counts(db)
         _refuse_to_publish_nothing(project, catalog, offered)
         if choices.withdrawal:
@@ -90,12 +90,12 @@ def update(
             patterns = {name: source.files for name, source in project.config.sources.items()}
             read = {CONFIG_NAME: project.config_sha256} | references.hashes | files_read(db)
             note = quiet.note_for(db, patterns, list(references.hashes), read, following)
-        storage.set_meta(db, quiet.NOTE, note)
+        layout.set_meta(db, quiet.NOTE, note)
         if choices.report or gate["verdict"] == "stopped":
             progress.stage("Drawing the report")
             _write_report(db, summary, scratch / REPORT_NAME)
         progress.stage("Writing")
-        storage.tidy_if_worthwhile(db)
+        layout.tidy_if_worthwhile(db)
     catalog.write_index(scratch / project.archive.index.name)
     return summary
 

@@ -18,7 +18,7 @@ from catchbook.spark.engine import Spark
 from catchbook.spark.reading import read_on_workers
 from catchbook.spark.session import session
 from catchbook.warehouse.connection import quoted
-from catchbook.warehouse.filing import Job, Outcomes, Read
+from catchbook.warehouse.store.files import Job, Outcomes, Read
 
 
 class Cluster(ExitStack):

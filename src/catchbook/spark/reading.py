@@ -13,9 +13,9 @@ from catchbook.ingest.archive import Archive
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.steps import code_hash, fetch
-from catchbook.warehouse import storage
 from catchbook.warehouse.connection import quoted, writable
-from catchbook.warehouse.filing import Job, Outcomes, read_files
+from catchbook.warehouse.store import layout
+from catchbook.warehouse.store.files import Job, Outcomes, read_files
 
 # Fewer compressed bytes than this are not worth a task of their own.
 _LEAST_BYTES = 2**20
@@ -61,7 +61,7 @@ def _attempt(job: Job, folder: Path, code: str) -> tuple[Outcomes, list[Path]] |
         tempfile.TemporaryDirectory() as scratch,
         writable(Path(scratch) / "rows.duckdb", {"threads": "1"}) as db,
     ):
-        storage.prepare(db)
+        layout.prepare(db)
         try:
             outcomes = read_files(db, job, Path(scratch), {}, Progress())
         except CatchbookError as error:
@@ -69,7 +69,7 @@ def _attempt(job: Job, folder: Path, code: str) -> tuple[Outcomes, list[Path]] |
         # Spark may run a task twice, so each attempt has a folder of its own.
         own = Path(tempfile.mkdtemp(prefix="read-", dir=folder))
         own.chmod(folder.stat().st_mode)
-        for table in storage.FILE_TABLES:
+        for table in layout.FILE_TABLES:
             if fetch(db, f"select 1 from store.{table} limit 1"):
                 db.execute(f"copy store.{table} to {quoted(own / f'{table}.parquet')}")
     return outcomes, sorted(own.iterdir())

@@ -11,7 +11,7 @@ from pathlib import Path
 from spoiled import spoiled_project
 
 import catchbook
-from catchbook.warehouse.migrations import FORMAT_VERSION
+from catchbook.warehouse.store.migrations import FORMAT_VERSION
 
 SHARES = '[assess.shares]\nmethod = "species_shares"\nsources = ["observers"]\ndraws = 200\n'
 EXPLAINED = """

@@ -1,0 +1,1 @@
+"""Readers of separated values, workbooks and Parquet."""

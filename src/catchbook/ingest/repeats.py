@@ -1,0 +1,43 @@
+"""Which rows of a file repeat others, in all their cells or in some."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+from pandas.util import hash_array
+
+from catchbook.ingest.formats.table import FILE_STEP, Chunk
+
+# Any large odd number would do.
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def _folded(texts: pa.Array) -> pa.Array:
+    return pc.replace_substring(pc.ascii_lower(texts), " ", "")
+
+
+def row_texts(chunk: Chunk) -> pa.Array:
+    """Each row as one text, without case and spaces."""
+    return _folded(pc.binary_join_element_wise(*chunk.cells, "\x1f", null_handling="replace"))
+
+
+def row_hashes(chunk: Chunk) -> NDArray[np.uint64]:
+    """A number that is the same for rows whose cells differ only in case and spaces."""
+    distinct = pa.concat_arrays([column.dictionary for column in chunk.coded]).fill_null("")
+    of_texts = hash_array(_folded(distinct).to_numpy(zero_copy_only=False), categorize=False)
+    hashes, start = np.zeros(len(chunk.lines), dtype=np.uint64), 0
+    for column in chunk.coded:
+        hashes *= _MIXER
+        hashes += of_texts[start:].take(column.indices.to_numpy())
+        start += len(column.dictionary)
+    return hashes
+
+
+def runs_of(chunk: Chunk, columns: list[pa.DictionaryArray]) -> NDArray[np.int32]:
+    """Numbers the rows from 0, going up at each that differs from the one before, or starts a file."""
+    differs = np.zeros(len(chunk.lines), dtype=bool)
+    differs[1:] = np.diff(chunk.lines // FILE_STEP)
+    for column in columns:
+        places = column.indices.to_numpy()
+        differs[1:] |= places[1:] != places[:-1]
+    return np.cumsum(differs, dtype=np.int32)

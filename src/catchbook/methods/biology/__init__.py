@@ -1,0 +1,1 @@
+"""Growth, maturity, ageing and selectivity."""

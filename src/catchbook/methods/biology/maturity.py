@@ -1,0 +1,52 @@
+"""A logistic curve of maturity at length, fitted to specimens (McAuley et al. 2005, section 4.1.4).
+
+Quantities, with any sex in `level`: `l50_cm`, `l95_cm` and `sample_size`. With `growth`, also
+`age_at_maturity`, which is passed on as that key of another assessment.
+"""
+
+import numpy as np
+from pydantic import Field
+
+from catchbook.assess.growth import age_at_length
+from catchbook.assess.maturity import fit_maturity, share_mature
+from catchbook.methods._base import Chart, Context, Result, Series
+from catchbook.methods._records import OfSpecimens, add_fit, fitted, specimens
+from catchbook.methods._uncertain import Sampler, add_draws, in_words, stream
+from catchbook.methods.biology._biology import GrowthCurve, draw_growth
+
+
+class Settings(OfSpecimens):
+    growth: GrowthCurve | None = Field(
+        None, description="A curve or a `growth` assessment, to turn the length into an age."
+    )
+
+    def needs(self) -> list[str]:
+        return [self.growth] if isinstance(self.growth, str) else []
+
+
+def run(settings: Settings, context: Context) -> Result:
+    result = Result()
+    fish, labels = specimens(context, settings, result, "length_cm", "mature")
+    lengths, is_mature = fish["length_cm"].to_numpy(float), fish["mature"].to_numpy(float)
+    seed = stream(settings.seed, "maturity")
+    fit = fit_maturity(lengths, is_mature, resamples=settings.resamples, seed=seed)
+    add_fit(result, fit, ["l50_cm", "l95_cm"], **labels)
+    result.verdict = f"Half are mature at {fitted(fit, 'l50_cm')} cm, and 95 % at {fit.estimates['l95_cm']:.1f} cm."
+    if not lengths.min() <= fit.estimates["l50_cm"] <= lengths.max():
+        result.warnings.append("l50_cm lies outside the lengths sampled.")
+    if settings.growth:
+        l50 = fit.draws["l50_cm"]
+        curve = draw_growth(Sampler(context, settings.seed, l50.size), settings.growth)
+        ages = result.draws["age_at_maturity"] = age_at_length(l50, *curve)
+        add_draws(result, "age_at_maturity", ages, **labels)
+        result.verdict += f" The age at maturity is {in_words(ages, 1)} years."
+    counts, edges = np.histogram(lengths, 20)
+    mature, is_seen = np.histogram(lengths, edges, weights=is_mature)[0], counts > 0
+    middles, x = (edges[1:] + edges[:-1]) / 2, np.linspace(edges[0], edges[-1], 100)
+    series = [
+        Series("Fish", middles[is_seen], mature[is_seen] / counts[is_seen], style="points"),
+        Series("Fit", x, share_mature(x, **fit.estimates)),
+    ]
+    marks = {"L50": fit.estimates["l50_cm"]}
+    result.charts.append(Chart("Maturity", "Length (cm)", "Share mature", series, marks))
+    return result

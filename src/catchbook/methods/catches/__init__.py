@@ -1,0 +1,1 @@
+"""Catch and effort from outside the logbooks."""

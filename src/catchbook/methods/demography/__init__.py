@@ -1,0 +1,1 @@
+"""Mortality, life tables and what follows from them."""

@@ -1,0 +1,189 @@
+"""Standardised catch rates by quasi-Poisson regression (Leigh 2015, section 4.2). See [Indices](indices.md).
+
+Quantities: `relative_cpue` and `nominal_cpue` (each with a mean of 1), `records`, `vessels` and
+`nonzero_share`, by fishing year and region; `step_cpue` and `influence` by year, and `deviance`,
+`degrees_of_freedom` and `f_statistic`, for the factor in `level`; and `dispersion`.
+"""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from catchbook.assess.errors import EstimationError
+from catchbook.methods._base import Chart, Context, Method, Result, Series
+from catchbook.methods._codes import chosen, species_codes, species_label
+from catchbook.methods._samples import by_region
+from catchbook.methods.indices._standardise import standardise
+from catchbook.schemas.settings import Codes
+from catchbook.steps import sql_file
+
+Factor = Literal[
+    "fishing_year",
+    "year",
+    "month",
+    "vessel",
+    "area",
+    "region",
+    "gear",
+    "source",
+    "net_length_m",
+    "depth_m",
+]
+
+
+class Settings(Method):
+    species: Codes = Field([], description="The species, whose catches are added; by default all.")
+    factors: list[Factor] = Field(
+        ["fishing_year", "month", "vessel"],
+        description="One of `fishing_year` and `year`, and any of `month`, `vessel`, `area`, `region`, "
+        "`gear`, `source`, `net_length_m` and `depth_m`.",
+    )
+    offset: Literal["none", "hours_fished", "km_gillnet_hours", "hooks", "days"] = Field(
+        "none", description="The effort: `hours_fished`, `km_gillnet_hours`, `hooks` or `days`."
+    )
+    positive_only: bool = Field(
+        False, description="Whether records with none of the species are left out."
+    )
+    grain: Literal["event", "vessel_day"] = Field(
+        "event", description="A record is an `event` or a `vessel_day`."
+    )
+    by: Literal["region"] | None = Field(None, description="`region` fits each region alone.")
+    standard_errors: Literal["records", "year_month"] = Field(
+        "records", description="From the scatter of `records`, or of the `year_month` interaction."
+    )
+    sources: Codes = Field([], description="Only these sources.")
+    gears: Codes = Field([], description="Only these gears.")
+    regions: Codes = Field([], description="Only these regions.")
+    leave_out_years: list[int] = Field([], description="Years whose records are not trusted.")
+    net_classes: list[Annotated[float, Field(gt=0)]] = Field(
+        [200, 300, 400, 600, 800, 1200],
+        min_length=2,
+        description="Nets round up to these. Longer ones, and those under 3/4 of the first, are left out.",
+    )
+    depth_class_m: float = Field(50, gt=0, description="The width of a depth class.")
+    keep_apportioned: bool = Field(
+        False, description="Whether apportioned catches give catch rates."
+    )
+
+    @model_validator(mode="after")
+    def _has_one_year(self) -> "Settings":
+        if sum(f in ("year", "fishing_year") for f in self.factors) != 1 or len(
+            set(self.factors)
+        ) < len(self.factors):
+            raise ValueError("factors must have one of fishing_year and year, and nothing twice.")
+        return self
+
+
+def run(settings: Settings, context: Context) -> Result:
+    result, species = Result(), species_codes(context, "annual_catch", settings.species)
+    factors = sorted(settings.factors, key=lambda name: name not in ("year", "fishing_year"))
+    records = _usable(_records(settings, species, context), settings, factors, result)
+    failures: list[EstimationError] = []
+    for region, rows in by_region(records, settings.by is not None):
+        labels: dict[str, Any] = {"species": species_label(species), "region": region}
+        part = Result()
+        try:
+            _note_zeros(rows, factors[0], labels, part)
+            kept = rows[rows["kg"] > 0] if settings.positive_only else rows
+            standardise(kept, factors, settings.standard_errors == "year_month", labels, part)
+        except EstimationError as error:
+            failures.append(error)
+            result.warnings.append(f"{region} has no index: {error.message}")
+            continue
+        result.parts += part.parts
+        result.charts += part.charts
+        result.warnings += [
+            f"{region}: {warning}" if region else warning for warning in part.warnings
+        ]
+    if not result.parts:
+        raise failures[0]
+    if factors[0] == "year" and context.year_start_month != 1:
+        result.warnings.append(
+            "The index is by calendar year, although its column is fishing_year."
+        )
+    _conclude(result)
+    return result
+
+
+def _records(settings: Settings, species: list[str], context: Context) -> pd.DataFrame:
+    by_day = settings.grain == "vessel_day"
+    rows = sql_file(__package__, "cpue_days") if by_day else "select * from cpue_events"
+    columns = dict.fromkeys(
+        ["source", "gear", "region", "vessel", "month", *settings.factors, "kg", "effort", "fault"]
+    )
+    records = context.query(
+        f"with cpue_events as ({sql_file(__package__, 'cpue_events')}) select "
+        f"{', '.join(columns)} from ({rows}) order by event_key",
+        species=species,
+        offset=settings.offset,
+        keep_apportioned=settings.keep_apportioned,
+        by_day=by_day,
+    )
+    return chosen(records, source=settings.sources, gear=settings.gears, region=settings.regions)
+
+
+def _usable(
+    records: pd.DataFrame, settings: Settings, factors: list[Factor], result: Result
+) -> pd.DataFrame:
+    if "net_length_m" in factors:
+        classes = sorted(set(settings.net_classes))
+        edges = [np.nextafter(0.75 * classes[0], 0), *classes]
+        records["net_length_m"] = pd.cut(records["net_length_m"], edges, labels=classes).astype(
+            float
+        )
+    if "depth_m" in factors:
+        records["depth_m"] = (
+            records["depth_m"].abs() // settings.depth_class_m * settings.depth_class_m
+        )
+    fault = records["fault"].astype("string")
+    tests = {
+        "a year left out": records[factors[0]].isin(settings.leave_out_years),
+        "no effort": ~(records["effort"] > 0),
+    }
+    for reason, applies in (
+        tests | {f"no usable {name}": records[name].isna() for name in factors}
+    ).items():
+        fault = fault.mask(fault.isna() & applies, reason)
+    left_out = "; ".join(f"{n:,} with {reason}" for reason, n in fault.value_counts().items())
+    result.notes.append(
+        f"{fault.isna().sum():,} records are usable. Left out: {left_out or 'none'}."
+    )
+    if fault.notna().all():
+        raise EstimationError(
+            "no_records", f"No logbook record is usable. Left out: {left_out or 'none'}."
+        )
+    if fault.notna().mean() > 0.5:
+        result.warnings.append(f"Most records were left out: {left_out}.")
+    return records[fault.isna()]
+
+
+def _note_zeros(rows: pd.DataFrame, year: str, labels: dict[str, Any], result: Result) -> None:
+    share = (rows["kg"] > 0).groupby(rows[year]).mean()
+    result.add("nonzero_share", share, fishing_year=share.index, **labels)
+    if (low := share.index[share < 0.7 * share.median()]).size:
+        years = ", ".join(map(str, low))
+        result.warnings.append(
+            f"Unusually few records have a catch in {years}. It may have been discarded."
+        )
+
+
+def _conclude(result: Result) -> None:
+    index = result.estimates.query("quantity == 'relative_cpue'")
+    regions = by_region(index, True)
+    ends = [rows["estimate"].iloc[-1] for _, rows in regions]
+    result.verdict = (
+        f"The index ends at {ends[0]:.2f} of its mean, in {index['fishing_year'].max()}."
+    )
+    if len(regions) > 1:
+        result.verdict = (
+            f"The {len(regions)} regions' indices end at {min(ends):.2f} "
+            f"to {max(ends):.2f} of their means."
+        )
+        series = [
+            Series(str(name), rows["fishing_year"], rows["estimate"]) for name, rows in regions
+        ]
+        result.charts.insert(
+            0, Chart("Standardised catch rates", "Fishing year", "Index (mean 1)", series)
+        )

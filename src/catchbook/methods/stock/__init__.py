@@ -1,0 +1,1 @@
+"""Age-structured stock models."""

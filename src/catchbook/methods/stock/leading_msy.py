@@ -1,0 +1,128 @@
+"""Bayesian estimates of MSY and the harvest rate at MSY, as leading parameters (Forrest 2008, ch. 2).
+
+For a stock whose catch is known from the start of fishing. An age-structured model loses that catch
+and is fitted to an index. The stock-recruitment curve follows from MSY and U_MSY, so only values that
+the life history allows are drawn. If the data cannot bound the stock's size, the assessment fails.
+
+Quantities, by catch scenario: `msy_t`, `u_msy`, `b0_t` (virgin biomass from age 1),
+`compensation_ratio`, `natural_mortality`, `index_log_sd`; by year `vulnerable_biomass_t`,
+`harvest_rate` and `depletion` (reproductive output as a share of virgin); `p_overfishing` (the chance
+that the last harvest rate is above U_MSY); `mcmc_r_hat`, `mcmc_effective_draws` and `mcmc_converged`.
+"""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from catchbook.assess.stock.core import total
+from catchbook.assess.stock.leading import LeadingModel, fit_leading
+from catchbook.assess.stock.likelihood import log_residuals
+from catchbook.methods._base import Chart, Context, Result, Series
+from catchbook.methods._uncertain import add_draws, in_words
+from catchbook.methods.stock._series import need_every_year, over_years, read_catch
+from catchbook.methods.stock._single_stock import SingleStock, annual_catch
+from catchbook.methods.stock._stock_results import band, report_convergence, under
+
+
+class Settings(SingleStock):
+    age_at_first_harvest: float = Field(gt=0, description="The age at which half are vulnerable.")
+    recruitment: Literal["beverton_holt", "ricker"] = Field(
+        "beverton_holt", description="The form of the stock-recruitment curve."
+    )
+    natural_mortality_cv: float = Field(
+        0.2, ge=0, le=0.5, description="The CV of the normal prior on M. At 0, M is fixed."
+    )
+    compensation_prior: tuple[float, float] | None = Field(
+        None, description="The median and log-SD of a lognormal weight on the compensation ratio."
+    )
+    mcmc_steps: int = Field(
+        3000, ge=20, description="The steps that each of 32 walkers keeps, after half as many more."
+    )
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        self.life_history.check_harvest_ages([self.age_at_first_harvest])
+        if (prior := self.compensation_prior) and not (prior[0] > 1 and prior[1] > 0):
+            raise ValueError("compensation_prior needs a median above 1 and a log-SD above 0")
+        return self
+
+
+def run(settings: Settings, context: Context) -> Result:
+    result, verdicts = Result(), []
+    for scenario, rows in read_catch(
+        settings.catch, settings.species, settings.to_year, context
+    ).items():
+        annual = annual_catch(rows)
+        years = np.arange(annual.index.min(), annual.index.max() + 1)
+        need_every_year(annual.index, years, "catch", "Fill them with a catch_history.")
+        index, observed = settings.index_over(years, context, result)
+        model = LeadingModel(
+            settings.life_history.values().stock(settings.age_at_first_harvest),
+            over_years(annual, years),
+            index,
+            settings.natural_mortality_cv,
+            settings.recruitment,
+            settings.life_history.annual_litter is not None,
+            settings.compensation_prior,
+        )
+        result.notes.append(f"The stock is taken as virgin in {years[0]}{under(scenario)}.")
+        verdicts.append(_report(settings, model, years, observed, scenario, context, result))
+    result.verdict, result.warnings = " ".join(verdicts), list(dict.fromkeys(result.warnings))
+    return result
+
+
+def _report(
+    settings: Settings,
+    model: LeadingModel,
+    years: np.ndarray,
+    observed: Series,
+    scenario: str | None,
+    context: Context,
+    result: Result,
+) -> str:
+    chains = fit_leading(model, settings.mcmc_steps, context.rng)
+    rows = chains.thinned(2000)
+    (msy, rate, _), path = model.unpack(rows), model.project(rows)
+    population, biomass = path.population, path.vulnerable_biomass
+    log_scale, squares = log_residuals(model.index, biomass)
+    labels: dict[str, Any] = {"scenario": scenario, "species": settings.label}
+    freedom = np.isfinite(model.index).sum() - 1
+    for quantity, draws in {
+        "msy_t": msy,
+        "u_msy": rate,
+        "b0_t": total(population.virgin, population.stock.weight),
+        "compensation_ratio": np.asarray(population.recruitment.compensation),
+        "natural_mortality": population.stock.natural_mortality[:, 0, 0],
+        "index_log_sd": np.sqrt(squares / context.rng.chisquare(freedom, len(rows))),
+    }.items():
+        add_draws(result, quantity, draws, **labels)
+        result.draws[f"{quantity}_{scenario}" if scenario else quantity] = draws
+    by_year = {
+        "vulnerable_biomass_t": biomass,
+        "harvest_rate": path.harvest_rate,
+        "depletion": path.parents,
+    }
+    for quantity, draws in by_year.items():
+        add_draws(result, quantity, draws.T, **labels, fishing_year=years)
+    result.add("p_overfishing", overfishing := np.mean(path.harvest_rate[-1] > rate), **labels)
+
+    level = np.broadcast_to(rate[:, None], path.harvest_rate.T.shape)
+    for title, unit, series in (
+        (
+            "Fit to the index",
+            "Index (its own unit)",
+            [band("model", years, (biomass * np.exp(log_scale)).T), observed],
+        ),
+        ("Vulnerable biomass", "Biomass (t)", [band("model", years, biomass.T)]),
+        (
+            "Harvest rate",
+            "Share of vulnerable stock a year",
+            [band("harvest rate", years, path.harvest_rate.T), band("U_MSY", years, level)],
+        ),
+    ):
+        result.charts.append(Chart(title + under(scenario), "Fishing year", unit, series))
+    return (
+        f"MSY in tonnes is {in_words(msy, 1)} at a harvest rate of {in_words(rate)}"
+        f"{under(scenario)}. The chance that {years[-1]} was fished harder than that is {overfishing:.0%}."
+    ) + report_convergence(result, chains, scenario)

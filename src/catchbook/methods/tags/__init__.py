@@ -1,0 +1,1 @@
+"""What tags say of mortality, growth and movement."""

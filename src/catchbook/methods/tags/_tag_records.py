@@ -1,0 +1,88 @@
+"""The tagged fish that an estimate of mortality may use, and a count of those it may not."""
+
+import pandas as pd
+from pydantic import Field
+
+from catchbook.assess.errors import EstimationError
+from catchbook.methods._base import Context, Result
+from catchbook.methods._records import OfSpecies
+from catchbook.schemas.settings import Codes
+from catchbook.steps import sql_file
+
+# So many recaptures would hardly all fail to come by chance (5 %).
+MISSED = 3
+# Exclusions that lose a real capture, and so lower F.
+_LOST = ["recapture_without_date", "recapture_before_release", "recapture_without_release"]
+_EXCLUSIONS = ["poor_condition", "released_again", "released_alive", "repeat_recapture", *_LOST]
+
+
+class OfTags(OfSpecies):
+    """Which tags are left out."""
+
+    poor_conditions: Codes = Field(
+        ["3", "poor"], description="Releases in these conditions are left out."
+    )
+    other_sectors: Codes = Field(
+        ["recreational", "research"],
+        description="Sectors that keep no logbook. Their recaptures went back alive unless `released` is no.",
+    )
+
+
+def tagged_fish(
+    context: Context, settings: OfTags, species: str | None, result: Result
+) -> tuple[pd.DataFrame, dict[str, int]]:
+    """A row for each usable fish, and how many records each exclusion removed."""
+    rows = context.query(
+        sql_file(__package__, "tag_fates"),
+        species=species,
+        poor_conditions=[code.upper() for code in settings.poor_conditions],
+        other_sectors=[code.upper() for code in settings.other_sectors],
+    )
+    removed = {name: int((rows["exclusion"] == name).sum()) for name in _EXCLUSIONS}
+    fish = rows[rows["exclusion"].isna()].reset_index(drop=True).astype({"is_other_sector": bool})
+    lost, kept = sum(removed[name] for name in _LOST), int(fish["date"].count())
+    if not kept:
+        raise EstimationError(
+            "no_recaptures",
+            f"None of the {len(fish):,} usable tags was recaptured, so F cannot be estimated. "
+            f"{exclusions_in_words(removed)}",
+        )
+    if lost > 0.02 * (lost + kept):
+        result.warnings.append(
+            f"{lost:,} of {lost + kept:,} recaptures have no date or no release before them. "
+            f"F may be up to {lost / (lost + kept):.0%} too low. The flags view lists them."
+        )
+    if removed["released_again"]:
+        result.warnings.append(
+            f"{removed['released_again']:,} releases repeat a tag that was still at large, and count "
+            "as the same fish. If they are different fish, give them different tag numbers."
+        )
+    return fish, removed
+
+
+def stops_early(
+    result: Result, fish: pd.DataFrame, start_month: int, yearly_recaptures: float, remedy: str
+) -> bool:
+    """Warns if the records stop so long before their last year ends that recaptures seem missing."""
+    last = fish[["release_date", "date"]].max().max()
+    year = last.year - (last.month < start_month)
+    quiet_days = (pd.Timestamp(year + 1, start_month, 1) - last).days
+    if quiet_days <= 31 or yearly_recaptures * quiet_days / 365 <= MISSED:
+        return False
+    result.warnings.append(
+        f"The tag records stop on {last:%Y-%m-%d}, but F in {year} is for the whole year. "
+        f"It is too low if returns are still to come: {remedy}."
+    )
+    return True
+
+
+def exclusions_in_words(removed: dict[str, int]) -> str:
+    """Such as "Left out: 88 poor_condition."."""
+    listed = ", ".join(f"{count:,} {name}" for name, count in removed.items() if count)
+    return f"Left out: {listed or 'nothing'}."
+
+
+def add_exclusions(result: Result, removed: dict[str, int], species: str | None) -> None:
+    """A row for each exclusion, and a note."""
+    result.add("tags_excluded", list(removed.values()), level=list(removed), species=species)
+    result.notes.append(exclusions_in_words(removed))

@@ -1,0 +1,164 @@
+"""Fishing mortality by year, and natural mortality, from a matrix of releases and recoveries (Hoenig et al.
+1998). All tagged fish share one F. Standard errors are those of the multinomial likelihood, with the
+reporting rate taken as known.
+
+Quantities: `fishing_mortality` by `fishing_year`, `natural_mortality` if it was fitted, `log_likelihood`, and
+from the tag views `tags_excluded`. Passes F and M on to `life_table`.
+"""
+
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+import scipy
+from pydantic import Field, Tag
+
+from catchbook.assess._arrays import Floats
+from catchbook.assess.errors import EstimationError
+from catchbook.assess.recoveries import fit_recoveries
+from catchbook.methods._base import Chart, Context, Result, Series
+from catchbook.methods._codes import species_in
+from catchbook.methods._uncertain import Drawn, NonNegative, by_shape, stream
+from catchbook.methods.tags._tag_records import OfTags, add_exclusions, stops_early, tagged_fish
+
+_Rate = Annotated[float, Field(gt=0, le=1)]
+_LONGEST = 60
+
+
+class Settings(Drawn, OfTags):
+    reporting_rate: Annotated[
+        Annotated[_Rate, Tag("<number>")] | Annotated[list[_Rate], Tag("<list>")],
+        by_shape("a share, or a list of them"),
+    ] = Field(description="The share of captured tags returned; a list has one for each year.")
+    natural_mortality: NonNegative | None = Field(None, description="M, if known; else fitted.")
+    shedding_rate: NonNegative = Field(0, description="The instantaneous rate of tag loss a year.")
+    initial_loss: float = Field(0, ge=0, lt=1, description="The share lost or killed at release.")
+    file: str | None = Field(
+        None,
+        description="In place of the tag views: columns `release_year`, `N`, and one headed by each "
+        "year of recovery. Cells before release are not read.",
+    )
+
+
+def run(settings: Settings, context: Context) -> Result:
+    result, species, share = Result(), settings.species, np.ones(1)
+    is_cut_short = False
+    if settings.file:
+        years, released, recovered = _from_file(context, settings.file)
+    else:
+        species = species_in(context, "tag_releases", species)
+        fish, removed = tagged_fish(context, settings, species, result)
+        add_exclusions(result, removed, species)
+        years, released, recovered, share = _from_fish(fish, context.year_start_month)
+        result.notes.append("Each year's releases count as at large from their mean date.")
+        remedy = "use tag_mortality with end_date"
+        is_cut_short = stops_early(
+            result, fish, context.year_start_month, recovered[:, -1].sum(), remedy
+        )
+    if isinstance(settings.reporting_rate, list) and len(settings.reporting_rate) != years.size:
+        problem = f"reporting_rate needs {years.size} values, for {years[0]} to {years[-1]}."
+        raise EstimationError("impossible_input", problem)
+    fit = fit_recoveries(
+        released,
+        recovered,
+        settings.reporting_rate,
+        initial_loss=settings.initial_loss,
+        shedding_rate=settings.shedding_rate,
+        natural_mortality=settings.natural_mortality,
+        first_year_share=share,
+    )
+    rates, se = np.r_[fit.fishing_mortality, fit.natural_mortality], np.diag(fit.covariance) ** 0.5
+    # Intervals and draws are lognormal, which keeps the rates positive.
+    scale = 1 / np.where(rates > 0, rates, np.inf)
+    lower, upper = rates * np.exp(np.outer([-1.96, 1.96], se * scale))
+    columns = {"estimate": rates, "se": se, "lower": lower, "upper": upper}
+    is_seen = rates[:-1] > 0
+    by_year = {name: values[:-1][is_seen] for name, values in columns.items()}
+    result.add("fishing_mortality", **by_year, fishing_year=years[is_seen], species=species)
+    result.add("log_likelihood", fit.log_likelihood, species=species)
+    last = np.flatnonzero(is_seen)[-1]
+    result.verdict = (
+        f"Fishing mortality in {years[last]} was {rates[last]:.3f} a year (SE {se[last]:.3f})."
+    )
+    if settings.natural_mortality is None:
+        result.add("natural_mortality", **{k: v[-1] for k, v in columns.items()}, species=species)
+        result.verdict += f" Natural mortality is {rates[-1]:.3f} (SE {se[-1]:.3f})."
+    if not is_seen.all():
+        listed = ", ".join(map(str, years[~is_seen]))
+        result.warnings.append(f"No F for {listed} (no_recaptures). The fit takes it as 0.")
+
+    is_cell = fit.expected > 0
+    seen, expected = recovered[is_cell], fit.expected[is_cell]
+    is_large = expected >= 1
+    spare = max(is_large.sum() - np.count_nonzero(se), 1)
+    dispersion = ((seen - expected) ** 2 / expected)[is_large].sum() / spare
+    if dispersion > 2 and scipy.special.chdtrc(spare, dispersion * spare) < 0.01:
+        result.warnings.append(
+            f"Recoveries vary {dispersion:.0f} times as much as the model allows, so its intervals are "
+            "too narrow. Tags may not have mixed, or F may differ by age: try tag_mortality."
+        )
+    logs = stream(settings.seed, "recoveries").multivariate_normal(
+        np.zeros(rates.size), fit.covariance * np.outer(scale, scale), settings.draws, method="eigh"
+    )
+    draws = rates * np.exp(logs)
+    f = draws[:, :-1, None]
+    result.draws = {
+        "natural_mortality": draws[:, -1],
+        "fishing_years": years,
+        "has_estimate": is_seen[:, None],
+        "is_doubtful": (years == years[-1]) & is_cut_short,
+        # As rates on one tag-year, so that years pool to their mean.
+        "captures": f,
+        "allowance": np.zeros_like(f),
+        "tag_years": np.ones_like(f),
+    }
+    points = Series(
+        "F", years[is_seen], by_year["estimate"], by_year["lower"], by_year["upper"], "points"
+    )
+    ends = [0, expected.max()]
+    cells = [
+        Series("Cells", expected, seen, style="points"),
+        Series("Equal", ends, ends, style="dashed"),
+    ]
+    result.charts = [
+        Chart("Fishing mortality by year", "Fishing year", "F (per year)", [points]),
+        Chart("Recoveries and fit", "Expected (tags)", "Recovered (tags)", cells),
+    ]
+    return result
+
+
+def _from_file(context: Context, name: str) -> tuple[np.ndarray, Floats, Floats]:
+    needed = {"release_year": "year", "N": "number"}
+    cohorts = context.table(name, needed)["release_year"].to_numpy(int)
+    if not cohorts.size or np.unique(cohorts).size < cohorts.size or np.ptp(cohorts) >= _LONGEST:
+        raise EstimationError("bad_file", f"{name} needs one row for each year of release.")
+    headers = [str(year) for year in cohorts.min() + np.arange(_LONGEST)]
+    rows = context.table(name, needed, dict.fromkeys(headers, "number"))
+    given = rows[headers].to_numpy(float)
+    width = 1 + np.flatnonzero(~np.isnan(given).all(axis=0)).max(initial=np.ptp(cohorts))
+    released, recovered = np.zeros(np.ptp(cohorts) + 1), np.zeros((np.ptp(cohorts) + 1, width))
+    released[cohorts - cohorts.min()], recovered[cohorts - cohorts.min()] = (
+        rows["N"],
+        given[:, :width],
+    )
+    if not (np.triu(recovered) >= 0).all() or (np.tril(recovered, -1) > 0).any():
+        raise EstimationError(
+            "bad_file", f"{name} needs a count for each year from release on, and none before it."
+        )
+    return cohorts.min() + np.arange(width), released, recovered
+
+
+def _from_fish(fish: pd.DataFrame, start_month: int) -> tuple[np.ndarray, Floats, Floats, Floats]:
+    first = int(fish["release_year"].min())
+    cohort, is_caught = fish["release_year"].to_numpy(int) - first, fish["date"].notna().to_numpy()
+    year = fish["fishing_year"][is_caught].to_numpy(int) - first
+    if (width := max(cohort.max(), year.max()) + 1) > _LONGEST:
+        raise EstimationError(
+            "impossible_input", f"The tags span {width} years. Check their dates."
+        )
+    released, recovered = np.bincount(cohort).astype(float), np.zeros((cohort.max() + 1, width))
+    np.add.at(recovered, (cohort[is_caught], year), 1)
+    year_end = ((cohort + first - 1969) * 12 + start_month - 1).astype("datetime64[M]")
+    left = (year_end - fish["release_date"].to_numpy()) / np.timedelta64(1, "D") / 365.25
+    share = np.where(released > 0, np.bincount(cohort, left) / released.clip(1), 1).clip(max=1)
+    return first + np.arange(width), released, recovered, share

@@ -1,0 +1,1 @@
+"""Schema `store`: what was read from files, and the history of runs."""

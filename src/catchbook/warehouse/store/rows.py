@@ -1,0 +1,229 @@
+"""Writes batches of records to the store, setting aside the rows that break their schema."""
+
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+from numpy.typing import NDArray
+
+from catchbook.ingest.formats.table import FILE_STEP, decoded
+from catchbook.ingest.presets import is_row_per_event
+from catchbook.ingest.records import Batch
+from catchbook.schemas.config import Source
+from catchbook.schemas.kinds import KINDS
+from catchbook.validation.contract import any_breach, faults_sql
+from catchbook.warehouse.store.event_keys import with_keys
+from catchbook.warehouse.store.layout import STORED, forget_files
+
+# Batches are written together, because each statement has a fixed cost.
+_FLUSH_RECORDS = 500_000
+# Records are held as they come until there are this many, and are then compressed on all cores.
+_CHECKPOINT_RECORDS = 5_000_000
+_WHILE_LOADING = ("enable_optimistic_write", "preserve_insertion_order")
+_NO_LINE = np.iinfo(np.int64).max
+
+
+class Loader:
+    """Loads the files of one source. It writes in the background while the next batches are read."""
+
+    def __init__(self, db: DuckDBPyConnection, name: str, source: Source) -> None:
+        self._db, self._name, self._source = db, name, source
+        self._schema = KINDS[source.kind]
+        self._by_row = source.kind == "logbook" and is_row_per_event(source)
+        self._pending: list[tuple[int, Batch]] = []
+        self._pending_records = self._held_records = 0
+        self._written: set[int] = set()
+        self._background = ThreadPoolExecutor(1)
+        self._writing: Future[None] | None = None
+
+    def __enter__(self) -> "Loader":
+        self._db.execute(";".join(f"set {name} = false" for name in _WHILE_LOADING))
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        with self._background:
+            if failure is None:
+                self._flush()
+                self._wait()
+        pa.default_memory_pool().release_unused()
+        if failure is None:
+            self._compress(beyond=_FLUSH_RECORDS)
+            self._db.execute(";".join(f"reset {name}" for name in _WHILE_LOADING))
+
+    def add(self, file_id: int, batch: Batch) -> None:
+        """Queues a batch of a file, or of a bundle that starts with it.
+
+        Row-per-event files are written whole, because their rows are compared.
+        """
+        may_split = not self._by_row or not self._pending or self._pending[-1][0] != file_id
+        if may_split and self._pending_records >= _FLUSH_RECORDS:
+            self._flush()
+        self._pending.append((file_id, batch))
+        self._pending_records += len(batch.records)
+
+    def discard(self, file_id: int) -> None:
+        """Takes back a file that failed part of the way through."""
+        self._pending = [queued for queued in self._pending if queued[0] != file_id]
+        if file_id in self._written:
+            self._wait()
+            forget_files(self._db, [file_id])
+
+    def _wait(self) -> None:
+        if self._writing:
+            self._writing.result()
+
+    def _flush(self) -> None:
+        if self._pending:
+            self._wait()
+            self._written |= {file_id for file_id, _ in self._pending}
+            self._writing = self._background.submit(self._write, self._pending)
+            self._pending, self._pending_records = [], 0
+
+    def _compress(self, beyond: int) -> None:
+        if self._held_records > beyond:
+            self._db.execute("checkpoint warehouse")
+            self._held_records = 0
+
+    def _write(self, batches: list[tuple[int, Batch]]) -> None:
+        self._compress(beyond=_CHECKPOINT_RECORDS)
+        self._held_records += sum(len(batch.records) for _, batch in batches)
+        (self._write_logbook if self._source.kind == "logbook" else self._write_other)(batches)
+
+    def _write_other(self, batches: list[tuple[int, Batch]]) -> None:
+        records = _joined([(file_id, _plain(batch.records)) for file_id, batch in batches])
+        is_suspect = self._breaks_schema(records)
+        is_accepted = self._set_aside(batches, is_suspect)
+        rows, columns = "batch", ["file_id", "line", *self._schema.columns]
+        if "event" in self._schema.columns:
+            rows = f"({with_keys(self._name, self._source, rows)})"
+            columns += ["event_key", *{"row_hash"} & set(records.column_names)]
+        with _registered(self._db, batch=records.filter(is_accepted)):
+            self._db.execute(
+                f"insert into store.{self._source.kind} by name select {', '.join(columns)} from {rows}"
+            )
+
+    def _write_logbook(self, batches: list[tuple[int, Batch]]) -> None:
+        """An event's rows mostly follow each other, so only the first of each run is named."""
+        event_fields, catch_fields = (
+            list(STORED[f"logbook_{part}"].columns) for part in ("events", "catch")
+        )
+        of_heads, of_rows = (
+            ["line", *event_fields, *["row_text"] * self._by_row],
+            ["line", "row_hash"],
+        )
+        firsts, runs, count = [], [], 0
+        for file_id, batch in batches:
+            starts = np.flatnonzero(np.diff(batch.runs, prepend=-1) > 0)
+            starts = starts[: batch.runs.max(initial=-1) + 1]  # A wide file repeats its runs.
+            firsts.append((file_id, _rows_at(batch.records.select(of_heads), starts)))
+            runs.append(batch.runs + count)
+            count += starts.size
+        heads, run = _joined(firsts), np.concatenate(runs)
+        catch = _joined([(n, _plain(b.records.select(of_rows + catch_fields))) for n, b in batches])
+        is_suspect = self._breaks_schema(heads)[run] | self._breaks_schema(catch)
+        if not (is_accepted := self._set_aside(batches, is_suspect)).all():
+            catch, run = catch.filter(is_accepted), run[is_accepted]
+        lines = np.full(count, _NO_LINE)
+        np.minimum.at(lines, run, catch["line"].to_numpy())
+        heads = heads.drop_columns("line").append_column("line", pa.array(lines))
+        heads = heads.append_column("position", pa.arange(0, count))
+        if (lines == _NO_LINE).any():
+            heads = heads.filter(lines != _NO_LINE)
+        with _registered(self._db, heads=heads):
+            named = with_keys(self._name, self._source, "heads")
+            found = self._db.sql(f"select position, event_key from ({named})").to_arrow_table()
+        keys = np.zeros(count, dtype=np.int64)
+        keys[found["position"].to_numpy()] = found["event_key"].to_numpy()
+        head_keys = keys[lines != _NO_LINE]
+        # In a file sorted some other way an event has many runs, which are worth merging.
+        sample = head_keys[head_keys % (1 + count // 4096) == 0]
+        is_scattered = np.unique(sample).size < 0.7 * sample.size
+        line, merging = ("min(line)", "group by all") if is_scattered else ("line", "")
+        with _registered(
+            self._db,
+            heads=heads.append_column("event_key", pa.array(head_keys)),
+            batch=catch.append_column("event_key", pa.array(keys[run])),
+        ):
+            self._db.execute(f"""
+                insert into store.logbook_events by name
+                select file_id, {line} as line, event_key, {", ".join(event_fields)} from heads {merging};
+                insert into store.logbook_catch by name select * from batch;
+            """)
+
+    def _breaks_schema(self, records: pa.Table) -> NDArray[np.bool_]:
+        """Judges the fields that the table has."""
+        breach = any_breach(self._schema, records.column_names)
+        numbered = records.append_column("position", pa.arange(0, len(records)))
+        found = np.zeros(len(records), dtype=bool)
+        with _registered(self._db, batch=numbered):
+            query = f"select position from batch where {breach}"
+            found[self._db.sql(query).fetchnumpy()["position"]] = True
+        return found
+
+    def _set_aside(
+        self, batches: list[tuple[int, Batch]], is_suspect: NDArray[np.bool_]
+    ) -> NDArray[np.bool_]:
+        """Stores the rejects and the unknown codes, and says which records are accepted."""
+        db, sizes = self._db, [len(batch.records) for _, batch in batches]
+        marks = np.split(is_suspect, np.cumsum(sizes)[:-1])
+        suspects = [
+            (file_id, _rows_at(batch.records, np.flatnonzero(marked)))
+            for number, ((file_id, batch), marked) in enumerate(zip(batches, marks, strict=True))
+            if marked.any() or not number
+        ]
+        with _registered(
+            db,
+            batch_records=_joined(suspects),
+            batch_faults=_joined([(file_id, batch.faults) for file_id, batch in batches]),
+            batch_unknown=_joined([(file_id, batch.unknown_codes) for file_id, batch in batches]),
+        ):
+            db.execute(f"""
+                create or replace temp table batch_rejects as
+                with suspects as materialized (from batch_records)
+                select distinct file_id, line, field, value, reason from batch_faults
+                union all
+                select distinct b.* from ({faults_sql(self._schema, "suspects")}) as b
+                anti join batch_faults f on f.file_id = b.file_id and f.line = b.line
+                    and (f.field = b.field or f.field is null or b.value is null);
+                insert into store.rejects select * from batch_rejects;
+                insert into store.unknown_codes
+                select distinct file_id, line, field, value
+                from batch_unknown anti join batch_rejects using (file_id, line);
+            """)
+        query = f"select file_id * {FILE_STEP} + line as place from batch_rejects"
+        rejected = db.sql(query).fetchnumpy()["place"]
+        places = [n * FILE_STEP + batch.records["line"].to_numpy() for n, batch in batches]
+        return ~np.concatenate([np.isin(of_batch, rejected) for of_batch in places])
+
+
+def _plain(records: pa.Table) -> pa.Table:
+    return pa.Table.from_arrays(list(map(decoded, records.columns)), records.column_names)
+
+
+def _rows_at(records: pa.Table, rows: NDArray[np.intp]) -> pa.Table:
+    # Arrow cannot take from several dictionaries at once.
+    is_one_piece = records.column(0).num_chunks == 1
+    return _plain((records if is_one_piece else _plain(records)).take(rows))
+
+
+def _joined(parts: list[tuple[int, pa.Table]]) -> pa.Table:
+    """One table, with each row's file and its line in that file."""
+    ids, tables = zip(*parts, strict=True)
+    table, file_id = pa.concat_tables(tables), np.repeat(ids, [len(table) for table in tables])
+    later_files, line = np.divmod(table["line"].to_numpy(), FILE_STEP)
+    table = table.drop_columns("line").append_column("line", pa.array(line))
+    table = table.append_column("file_id", pa.array((file_id + later_files).astype(np.int32)))
+    # DuckDB takes each piece of a table at a fixed cost.
+    return table.combine_chunks() if len(table) < 10_000 * len(tables) else table
+
+
+@contextmanager
+def _registered(db: DuckDBPyConnection, **tables: pa.Table) -> Iterator[None]:
+    for name, table in tables.items():
+        db.register(name, table)
+    yield
+    for name in tables:
+        db.unregister(name)
