@@ -4,7 +4,7 @@ import numpy as np
 from support import Project
 from validation.test_checks import AREAS, CASES
 
-from catchbook.pipeline.project import EVENT_CHECKS
+from catchbook.warehouse.core.flags import checks_of
 from catchbook.simulate.files import write_csv
 from catchbook.simulate.fleet import simulate_fleet
 from catchbook.simulate.observers import observe
@@ -91,7 +91,7 @@ def spoiled_project(folder, profile, engine=""):
     config += f'[rules]\nprofile = "{profile}"\noverrides = "overrides.csv"\n'
     # The checks are the same in every profile, and are most of Spark's time.
     if profile != "wa_gillnet":
-        config += f"[checks]\nskip = {EVENT_CHECKS[0].names()}\n"
+        config += f"[checks]\nskip = {[check.name for check in checks_of('validation')]}\n"
     for rule in APPORTION[profile]:
         config += f'[[apportion]]\ngroup = "22999"\n{rule}\n'
     project.configure(config + engine)

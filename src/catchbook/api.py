@@ -6,10 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import catchbook.commands as commands
+from catchbook.pipeline.choices import Choices, Withdrawal
 from catchbook.progress import Progress
+from catchbook.schemas.summary import FATES
 
 if TYPE_CHECKING:
     import pandas as pd
+    from duckdb import DuckDBPyRelation
 
 Location = str | PathLike[str]
 DEMO_FOLDER = "catchbook-demo"
@@ -30,16 +34,23 @@ class Run:
         """The files that this run read, and what became of their rows."""
         import pandas as pd
 
-        from catchbook.pipeline.summary import FATES
-
         columns = ["source", "file", "sha256", "action", *(f"rows_{fate}" for fate in FATES)]
         return pd.DataFrame(self.summary["files"], columns=columns)
 
 
-def _result(summary: dict[str, Any]) -> Run:
+def _frame(result: "DuckDBPyRelation") -> "pd.DataFrame":
+    from catchbook.warehouse.queries.reading import as_frame
+
+    return as_frame(result)
+
+
+def _run(project: Location, choices: Choices) -> Run:
+    from catchbook.pipeline.run import run
+
+    summary = run(Path(project), choices, Progress())
     refusals = [f"{file['file']}: {file['problem']}" for file in summary["refused"]]
     warehouse, warnings = Path(summary["warehouse"]), refusals + summary["warnings"]
-    return Run(summary["status"], summary["run_id"], warehouse, warnings, summary)
+    return Run(summary["status"], summary["run_id"], warehouse, warnings, dict(summary))
 
 
 def run(
@@ -54,11 +65,7 @@ def run(
 
     Raises `CatchbookError` when nothing was published. `status` is 4 when a file was refused.
     """
-    from catchbook.pipeline import nightly
-
-    return _result(
-        nightly.run(Path(project), nightly.Choices(full, report, accept, wait), Progress())
-    )
+    return _run(project, Choices(full, report, accept, wait))
 
 
 def withdraw(
@@ -70,12 +77,7 @@ def withdraw(
     accept: bool = False,
 ) -> Run:
     """Takes a file out of the warehouse, or with `undo` brings it back, and runs."""
-    from catchbook.pipeline import nightly
-
-    asked = nightly.Withdrawal(str(file), source, undo)
-    return _result(
-        nightly.run(Path(project), nightly.Choices(accept=accept, withdrawal=asked), Progress())
-    )
+    return _run(project, Choices(accept=accept, withdrawal=Withdrawal(str(file), source, undo)))
 
 
 def demo(directory: Location = DEMO_FOLDER, *, example: str = "wa_shark") -> Run:
@@ -96,57 +98,31 @@ def init(files: Location | Iterable[Location], project: Location = ".") -> Path:
 
 def sql(query: str, project: Location = ".") -> "pd.DataFrame":
     """The result of a read-only query on the published warehouse."""
-    from catchbook.warehouse import connection, reading
-
-    with connection.published(Path(project)) as db, reading.query_errors():
-        return reading.as_frame(db.sql(reading.checked(db, query)))
+    return commands.sql(Path(project), query, _frame)
 
 
 def explain(event_id: str, project: Location = ".") -> "dict[str, pd.DataFrame]":
     """One event from its lines to its final values: event, rows, catch, corrections, donors, flags."""
-    from catchbook.warehouse import connection, reading
-
-    with connection.published(Path(project)) as db:
-        view, found = reading.find_event(db, str(event_id))
-        queries = reading.explanation_queries(view)
-        return {
-            part: reading.as_frame(db.sql(q, params={"event_id": found}))
-            for part, q in queries.items()
-        }
+    return commands.explain(Path(project), str(event_id), _frame)[1]
 
 
 def diff(project: Location = ".", *, run_id: int | None = None) -> "pd.DataFrame":
     """The annual totals that the last run changed, revisions to past years first."""
-    from catchbook.warehouse import connection, reading
-
-    with connection.published(Path(project)) as db:
-        return reading.as_frame(db.sql(reading.CHANGES, params=[reading.run_number(db, run_id)]))
+    return commands.diff(Path(project), run_id, _frame)[2]
 
 
 def check(
     file: Location, project: Location = ".", *, source: str | None = None
 ) -> "dict[str, pd.DataFrame]":
     """What a run would do with a file: file, rejects, flags, displaced, corrections. Stores nothing."""
-    from catchbook.pipeline import preview
-    from catchbook.warehouse import reading
-
-    with preview.preview(Path(project), Path(file), source, Progress()) as (db, entry):
-        given = {"source": entry.source, "file": entry.file}
-        return {
-            part: reading.as_frame(db.sql(q, params=given))
-            for part, q in preview.preview_queries().items()
-        }
+    return commands.check(Path(project), Path(file), source, Progress(), _frame)
 
 
 def backtest(
     project: Location = ".", *, share: float = 0.1, repeats: int = 5, seed: int = 1
 ) -> "pd.DataFrame":
-    """How accurately each method mends known effort values and species splits once they are hidden."""
-    from catchbook.pipeline.backtesting import SCORES, backtested
-    from catchbook.warehouse import reading
-
-    with backtested(Path(project), share, repeats, seed, Progress()) as db:
-        return reading.as_frame(db.sql(SCORES))
+    """How accurately each method imputes known effort values and species splits once they are hidden."""
+    return commands.backtest(Path(project), share, repeats, seed, Progress(), _frame)
 
 
 def export(

@@ -12,7 +12,7 @@ import pytest
 from support import Project
 
 import catchbook
-from catchbook.pipeline import derive
+from catchbook.pipeline.deriving import derive
 from catchbook.pipeline.files.archiving import Arrivals
 from catchbook.simulate.files import write_csv
 from catchbook.simulate.fleet import simulate_fleet

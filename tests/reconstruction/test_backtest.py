@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import catchbook
-from catchbook.reconstruction.random_effects import predict
+from catchbook.reconstruction.effort.random_effects import predict
 
 
 def test_shrinkage_is_learnt_from_the_data():

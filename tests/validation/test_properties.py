@@ -12,7 +12,7 @@ from support import Project
 from catchbook.ingest.reference import columns_of
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
-from catchbook.validation.contract import breaches
+from catchbook.schemas.contract import breaches
 
 HEADER = "event,vessel,year,month,region,gear,days,shots_per_day,hours_per_shot,net_length_m,species,catch_kg\n"
 CELLS = [

@@ -4,17 +4,18 @@ import gc
 import os
 import shlex
 import sys
-from collections.abc import Callable
+from contextlib import AbstractContextManager
 from enum import StrEnum
-from itertools import chain
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from catchbook import api
+from catchbook import api, commands
 from catchbook.api import DEMO_FOLDER
 from catchbook.cli import output, render
+from catchbook.pipeline.choices import Choices, Withdrawal
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError
 
@@ -25,7 +26,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_TABLE_ROWS = 1000
 
 Project = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project's folder.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -60,17 +60,23 @@ def _catchbook(
     """Fisheries catch and effort: validated, corrected by stated rules, and auditable."""
 
 
-def _run_and_show(work: Callable[[Progress], dict[str, Any]], as_json: bool) -> int:
+def _bars() -> AbstractContextManager[Progress]:
     from catchbook.cli.bars import bars
 
-    with bars() as progress:
-        summary = work(progress)
+    return bars()
+
+
+def _run_and_show(project: Path, choices: Choices, as_json: bool) -> int:
+    from catchbook.pipeline.run import run
+
+    with _bars() as progress:
+        summary = run(project, choices, progress)
     if as_json:
         output.print_json(summary)
     else:
         render.run_summary(summary)
-    render.warnings(summary)
-    return int(summary["status"])
+    render.warnings(summary["warnings"], summary["refused"])
+    return summary["status"]
 
 
 @app.command()
@@ -84,13 +90,10 @@ def demo(
 ) -> None:
     """Write an example project and run it."""
     from catchbook.examples import suggestions, write_example
-    from catchbook.pipeline import nightly
 
     folder = directory or project
     write_example(example, folder)
-    status = _run_and_show(
-        lambda progress: nightly.run(folder, nightly.Choices(), progress), as_json
-    )
+    status = _run_and_show(folder, Choices(), as_json)
     if not as_json:
         render.heading("Try next")
         place = f'"{folder}"' if shlex.quote(folder.as_posix()) != folder.as_posix() else folder
@@ -130,10 +133,9 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Load new files, correct them and publish the warehouse."""
-    from catchbook.pipeline import nightly
 
-    choices = nightly.Choices(full, not no_report, accept, wait)
-    raise typer.Exit(_run_and_show(lambda bars: nightly.run(project, choices, bars), as_json))
+    choices = Choices(full, not no_report, accept, wait)
+    raise typer.Exit(_run_and_show(project, choices, as_json))
 
 
 @app.command()
@@ -144,13 +146,8 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Show what a run would reject, flag and correct in a file."""
-    from catchbook.cli.bars import bars
-    from catchbook.pipeline import preview
-    from catchbook.steps import fetch
-
-    with bars() as progress, preview.preview(project, file, source, progress) as (db, entry):
-        given = {"source": entry.source, "file": entry.file}
-        parts = {part: fetch(db, query, given) for part, query in preview.preview_queries().items()}
+    with _bars() as progress:
+        parts = commands.check(project, file, source, progress, output.records)
     (output.print_json if as_json else render.preview)(parts)
 
 
@@ -164,10 +161,9 @@ def withdraw(
     as_json: Json = False,
 ) -> None:
     """Take out a file that was loaded by mistake, and run."""
-    from catchbook.pipeline import nightly
 
-    choices = nightly.Choices(accept=accept, withdrawal=nightly.Withdrawal(file, source, undo))
-    raise typer.Exit(_run_and_show(lambda bars: nightly.run(project, choices, bars), as_json))
+    choices = Choices(accept=accept, withdrawal=Withdrawal(file, source, undo))
+    raise typer.Exit(_run_and_show(project, choices, as_json))
 
 
 @app.command()
@@ -177,19 +173,7 @@ def sql(
     project: Project = HERE,
 ) -> None:
     """Run a read-only query on the warehouse."""
-    from catchbook.warehouse import connection, reading
-
-    with connection.published(project) as db, reading.query_errors():
-        result = db.execute(reading.checked(db, query))
-        names = [column[0] for column in result.description]
-        if form == Format.table:
-            first = result.fetchmany(_TABLE_ROWS + 1)
-            output.print_table(names, first[:_TABLE_ROWS])
-            if len(first) > _TABLE_ROWS:
-                output.say(f"... only {_TABLE_ROWS:,} rows are shown. Use --format csv for all.")
-        else:
-            rows = chain.from_iterable(iter(lambda: result.fetchmany(10_000), []))
-            (output.print_csv if form == Format.csv else output.print_json_rows)(names, rows)
+    commands.sql(project, query, partial(output.print_result, form))
 
 
 @app.command()
@@ -199,13 +183,7 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Trace one event from its file and line to its final values."""
-    from catchbook.steps import fetch
-    from catchbook.warehouse import connection, reading
-
-    with connection.published(project) as db:
-        view, found = reading.find_event(db, event_id)
-        queries = reading.explanation_queries(view)
-        parts = {part: fetch(db, query, {"event_id": found}) for part, query in queries.items()}
+    found, parts = commands.explain(project, event_id, output.records)
     if as_json:
         output.print_json(parts)
     else:
@@ -221,12 +199,7 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """Show what the last run changed, revisions to past years first."""
-    from catchbook.steps import fetch
-    from catchbook.warehouse import connection, reading
-
-    with connection.published(project) as db:
-        number = reading.run_number(db, run_id)
-        files, changes = (fetch(db, q, [number]) for q in (reading.FILE_ACTIONS, reading.CHANGES))
+    number, files, changes = commands.diff(project, run_id, output.records)
     if as_json:
         output.print_json({"run_id": number, "files": files, "changes": changes})
     else:
@@ -242,12 +215,8 @@ def backtest(
     as_json: Json = False,
 ) -> None:
     """Measure how accurate the corrections are on this data."""
-    from catchbook.cli.bars import bars
-    from catchbook.pipeline.backtesting import SCORES, backtested
-    from catchbook.steps import fetch
-
-    with bars() as progress, backtested(project, share, repeats, seed, progress) as db:
-        scores = fetch(db, SCORES)
+    with _bars() as progress:
+        scores = commands.backtest(project, share, repeats, seed, progress, output.records)
     (output.print_json if as_json else render.scores)(scores)
 
 
@@ -295,7 +264,7 @@ def export(
     output.say(
         f"Wrote {', '.join(manifest['outputs'])} and manifest.json in {out}, from run {manifest['run_id']}."
     )
-    render.warnings({"refused": [], "warnings": manifest["warnings"]})
+    render.warnings(manifest["warnings"])
 
 
 def main() -> None:

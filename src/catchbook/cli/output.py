@@ -7,7 +7,8 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -16,6 +17,10 @@ from rich.text import Text
 
 from catchbook.schemas.cells import as_plain_cell
 
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyRelation
+
+_TABLE_ROWS = 1000
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -125,3 +130,20 @@ def print_json_rows(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None
         print(opening, json.dumps(_jsonable(dict(zip(keys, row, strict=True)))), sep="\n", end="")
         opening = ","
     print("[]" if opening == "[" else "\n]")
+
+
+def records(result: "DuckDBPyRelation") -> list[dict[str, Any]]:
+    """A result as one dictionary a row."""
+    return [dict(zip(result.columns, row, strict=True)) for row in result.fetchall()]
+
+
+def print_result(form: str, result: "DuckDBPyRelation") -> None:
+    """Prints a query's result as a table, as csv or as json."""
+    rows = result.iter_rows()
+    if form == "table":
+        first = list(islice(rows, _TABLE_ROWS + 1))
+        print_table(result.columns, first[:_TABLE_ROWS])
+        if len(first) > _TABLE_ROWS:
+            say(f"... only {_TABLE_ROWS:,} rows are shown. Use --format csv for all.")
+    else:
+        (print_csv if form == "csv" else print_json_rows)(result.columns, rows)

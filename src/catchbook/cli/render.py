@@ -1,14 +1,15 @@
 """Summaries, explanations, previews and differences, laid out for reading."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from catchbook.cli.output import print_records, print_table, say, shown
+from catchbook.schemas.effort import FIELDS, PUBLISHED
+from catchbook.schemas.summary import FATES, Summary
 
 Rows = list[dict[str, Any]]
-_FATES = ("read", "loaded", "duplicate", "superseded", "rejected")
-_EFFORT = ("days", "shots_per_day", "hours_per_shot", "net_length_m", "hooks")
-_TOTALS = ("hours_fished", "km_gillnet_hours", "gillnet_equivalent_km_hours")
+_MEASURES = (*FIELDS, *PUBLISHED, "gillnet_equivalent_km_hours")
 
 
 def heading(text: str) -> None:
@@ -23,18 +24,18 @@ def counted(count: int, noun: str) -> str:
 
 
 def _fates(row: dict[str, Any]) -> list[str]:
-    return [f"{row[f'rows_{fate}']:,}" for fate in _FATES]
+    return [f"{row[f'rows_{fate}']:,}" for fate in FATES]
 
 
-def warnings(summary: dict[str, Any]) -> None:
+def warnings(messages: list[str], refused: Iterable[dict[str, str]] = ()) -> None:
     """Refused files and warnings, on standard error."""
-    for file in summary["refused"]:
+    for file in refused:
         say(f"Refused {file['file']}: {file['problem']}", "red", stderr=True)
-    for warning in summary["warnings"]:
+    for warning in messages:
         say(f"Warning: {warning}", "yellow", stderr=True)
 
 
-def run_summary(summary: dict[str, Any]) -> None:
+def run_summary(summary: Summary) -> None:
     """What the run read, and what the warehouse now holds."""
     files, name = summary["files"], summary["fishery"]
     read = f"read {counted(summary['rows']['read'], 'row')} from {counted(len(files), 'file')}"
@@ -46,14 +47,14 @@ def run_summary(summary: dict[str, Any]) -> None:
     if summary["sources"]:
         say()
         rows = [[row["source"], row["files"], *_fates(row)] for row in summary["sources"]]
-        print_table(["source", "files", "rows", *_FATES[1:]], rows)
+        print_table(["source", "files", "rows", *FATES[1:]], rows)
     if (events := summary["events"])["total"]:
         say()
         say(
             f"{counted(events['total'], 'fishing event')}: {events['corrected']:,} with corrected "
             f"effort, {events['outside_fishery']:,} outside the fishery."
         )
-    columns = [list(summary[part].items()) for part in ("corrections", "flags")]
+    columns = [list(summary["corrections"].items()), list(summary["flags"].items())]
     if depth := max(map(len, columns)):
         say()
         padded = [
@@ -99,7 +100,7 @@ def _logbook_event(parts: dict[str, Rows]) -> None:
         say(f"Outside the fishery: {event['exclusion']}")
     heading("Rows as read")
     print_records(parts["rows"])
-    values = [(name, event.get(f"reported_{name}"), event[name]) for name in (*_EFFORT, *_TOTALS)]
+    values = [(name, event.get(f"reported_{name}"), event[name]) for name in _MEASURES]
     if event["km_gillnet_hours"] is not None:
         values.pop()
     values += [(f"{c['species']} kg", c["reported_kg"], c["catch_kg"]) for c in parts["catch"]]
@@ -134,7 +135,7 @@ def preview(parts: dict[str, Rows]) -> None:
     (file,) = parts["file"]
     say(f"{file['file']} as {file['source']}. Nothing was stored.", "bold")
     say()
-    print_table(["rows", *_FATES[1:]], [_fates(file)])
+    print_table(["rows", *FATES[1:]], [_fates(file)])
     for row in parts["displaced"]:
         say(f"It would supersede {counted(row['events'], 'event')} of {row['file']}.")
     hidden = ("file", "event_id")

@@ -1,4 +1,7 @@
-"""Writes an export and its manifest into a folder."""
+"""Writes an export and its manifest into a folder.
+
+Exports read only the views and `core.codes`, which a warehouse of any release has.
+"""
 
 import json
 import tempfile
@@ -9,10 +12,11 @@ from typing import Any
 from catchbook.exports import production, ss3, tables
 from catchbook.exports.options import Options, Output
 from catchbook.ingest.archive import sha256_of
+from catchbook.models.database import define_macros, fetch
 from catchbook.schemas.errors import ConfigError, suggest
-from catchbook.steps import define_macros, fetch
 from catchbook.warehouse.connection import published
-from catchbook.warehouse.store.layout import require_current_format
+from catchbook.warehouse.store.layout import get_meta
+from catchbook.warehouse.store.migrations import require_known
 
 FORMATS = {
     "csv": tables.write_csv,
@@ -38,7 +42,7 @@ def export(project: Path, form: str, folder: Path, options: Options) -> dict[str
             "The scenario must be low or high, the length bin above 0, and min_vessels not negative."
         )
     with published(project) as db:
-        require_current_format(db)
+        require_known(int(str(get_meta(db, "format_version"))))
         define_macros(db)
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:

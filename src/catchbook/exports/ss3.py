@@ -7,8 +7,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchbook.exports.options import Options, Output
-from catchbook.exports.stock import SQL, Stock, stock_of
-from catchbook.warehouse.reading import as_frame
+from catchbook.exports.stock import Stock, stock_of
+from catchbook.models.database import sql_file
+from catchbook.warehouse.queries.reading import as_frame
 
 _MID_YEAR = 7
 # Stock Synthesis needs a standard error above zero, even for a catch that is taken as known.
@@ -65,14 +66,19 @@ def write(db: DuckDBPyConnection, options: Options, out: Output) -> None:
 def _block(title: str, rows: pd.DataFrame, is_counted: bool = False) -> str:
     lines = [f"# {title}", "#_" + " ".join(rows.columns)]
     lines += [" ".join(f"{value:.10g}" for value in row) for row in rows.to_numpy(float)]
-    return "\n".join(lines + ["-9999" + " 0" * (rows.shape[1] - 1)] * (not is_counted))
+    if not is_counted:
+        lines.append(" ".join(["-9999", *["0"] * (rows.shape[1] - 1)]))
+    return "\n".join(lines)
 
 
 def _lengths(
     db: DuckDBPyConnection, stock: Stock, options: Options, out: Output
 ) -> pd.DataFrame | None:
     counts = as_frame(
-        db.sql(SQL.text("length_counts"), params=stock.choice | {"width": options.length_bin_cm})
+        db.sql(
+            sql_file(__package__, "sql/length_counts"),
+            params=stock.choice | {"width": options.length_bin_cm},
+        )
     )
     if (is_withheld := counts["vessels"] < options.min_vessels).any():
         out.warnings.append(
@@ -105,7 +111,7 @@ def _tags(
     db: DuckDBPyConnection, stock: Stock, options: Options, out: Output
 ) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     growth = dict(zip(("linf", "k", "birth"), options.growth or (0.0, 1.0, 0.0), strict=True))
-    counts = as_frame(db.sql(SQL.text("tag_counts"), params=stock.choice | growth))
+    counts = as_frame(db.sql(sql_file(__package__, "sql/tag_counts"), params=stock.choice | growth))
     if unaged := counts["fish"][counts["age"].isna()].sum():
         out.warnings.append(
             f"{unaged:,} tagged fish have no age, and are left out. --growth ages them from length."

@@ -8,11 +8,11 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchbook.exports.options import Options, Output
+from catchbook.models.database import sql_file
+from catchbook.schemas.codes import Speller
 from catchbook.schemas.errors import CatchbookError, ConfigError, suggest
-from catchbook.steps import Steps
-from catchbook.warehouse.reading import as_frame
+from catchbook.warehouse.queries.reading import as_frame
 
-SQL = Steps(__package__)
 _LANDINGS = """
     select fishing_year as year, exact_sum(catch_kg) / 1000 as catch_t, null::double as low_t,
         null::double as high_t, 0.0 as se_t, count(*) > count(catch_kg) as has_unknown, null::int as vessels
@@ -51,12 +51,14 @@ def stock_of(db: DuckDBPyConnection, options: Options, out: Output) -> Stock:
     ((config,),) = db.execute("select config from runs order by run_id desc limit 1").fetchall()
     start_month = json.loads(config)["fishery"]["year_start_month"]
     species, regions = _spelt(db, "species", options.species), _spelt(db, "region", options.regions)
-    indices = as_frame(db.sql(SQL.text("index_series"), params={"start_month": start_month}))
+    indices = as_frame(
+        db.sql(sql_file(__package__, "sql/index_series"), params={"start_month": start_month})
+    )
     indices, species = _chosen_indices(indices, species, regions, options)
     choice = {"species": species, "regions": regions}
     if not species and len(db.sql("select distinct species from catch_series limit 2")) > 1:
         out.warnings.append("The catch is of all species together. Choose one with --species.")
-    catch = as_frame(db.sql(SQL.text("annual_series"), params=choice))
+    catch = as_frame(db.sql(sql_file(__package__, "sql/annual_series"), params=choice))
     if catch.empty:
         catch = as_frame(db.sql(_LANDINGS, params=choice))
         out.warnings.append(
@@ -78,13 +80,10 @@ def _spelt(db: DuckDBPyConnection, field: str, wanted: tuple[str, ...]) -> list[
         f"select spelling, code from core.codes where field = '{field}' "
         f"union select {field}, {field} from catch_series where {field} is not null order by all"
     )
-    known = {spelling.upper(): code for spelling, code in db.execute(query).fetchall()}
-    for name in wanted:
-        if name.upper() not in known:
-            raise ConfigError(
-                f'There is no {field} "{name}". {suggest(name, sorted(set(known.values())))}'
-            )
-    return sorted({known[name.upper()] for name in wanted})
+    spell = Speller(db.execute(query).fetchall())
+    if unknown := [name for name in wanted if name not in spell]:
+        raise ConfigError(f'There is no {field} "{unknown[0]}". {spell.hint(unknown[0])}')
+    return sorted(set(map(spell, wanted)))
 
 
 def _chosen_indices(
@@ -92,7 +91,8 @@ def _chosen_indices(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The indices of the species, or the species of the indices."""
     of = indices["species"].fillna("")
-    for name in set(options.indices) - set(indices["assessment"]):
+    if unknown := sorted(set(options.indices) - set(indices["assessment"])):
+        name = unknown[0]
         raise ConfigError(
             f'There is no index "{name}". {suggest(name, indices["assessment"].unique())}'
         )

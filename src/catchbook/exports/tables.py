@@ -6,21 +6,13 @@ import pandera.pandas as pa
 from duckdb import DuckDBPyConnection
 
 from catchbook.exports.options import Options, Output
+from catchbook.models.database import quoted, sql_file
 from catchbook.schemas.cells import FORMULA_START, PLAIN_NUMBER
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.fields import about, field
 from catchbook.schemas.gate import Gate
 from catchbook.schemas.views import VIEWS
-from catchbook.steps import Steps
 from catchbook.validation.expectations import expectation, gate_suite, suite_of
-from catchbook.warehouse.connection import quoted
-
-_SQL = Steps(__package__)
-# The columns that still name a cell once its figures are withheld.
-_CELLS = {
-    "annual_catch": ("source", "fishing_year", "region", "species"),
-    "annual_effort": ("source", "fishing_year", "region", "gear"),
-}
 
 
 def _tables(
@@ -37,8 +29,9 @@ def _tables(
         f"Only annual totals are exported, and those of fewer than {options.min_vessels} vessels are blank."
     )
     found = {}
-    for name, keys in _CELLS.items():
-        _SQL.tables(db, f"{name}_vessels")
+    for name in ("annual_catch", "annual_effort"):
+        keys = VIEWS[name].unique or []
+        vessels = sql_file(__package__, f"sql/{name}_vessels")
         is_shown = f"coalesce(v.vessels, 0) >= {options.min_vessels:d}"
         columns = [
             f"t.{c}" if c in keys else f"case when {is_shown} then t.{c} end as {c}"
@@ -48,7 +41,7 @@ def _tables(
         schema = VIEWS[name].add_columns({"withheld": field("yes_no", "", blank=False)})
         query = (
             f"select {', '.join(columns)}, not {is_shown} as withheld from "
-            f"{name} t left join {name}_vessels v on {same}"
+            f"{name} t left join (\n{vessels}) v on {same}"
         )
         found[name] = schema, f"{query} order by all"
     return found

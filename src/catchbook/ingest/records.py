@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from catchbook.ingest.cells import dates, values
-from catchbook.ingest.cells.convert import ARROW_TYPES, Converted, Converter, Style
-from catchbook.ingest.cells.style import settle_style
+from catchbook.ingest.convert import ARROW_TYPES, Converted, Converter, Style
+from catchbook.ingest.style import settle_style
 from catchbook.ingest.formats.detect import open_table
 from catchbook.ingest.formats.table import Chunk, as_mask, decoded, header_key
 from catchbook.ingest.mapping import Binding, Mapping, map_columns, wanted_headers
@@ -29,8 +29,6 @@ REMARKS = pa.schema(
     [("line", pa.int64()), ("field", pa.string()), ("value", pa.string()), ("reason", pa.string())]
 )
 _NO_REMARKS = REMARKS.empty_table()
-# Rows of these kinds count once when they repeat in every column.
-_REPEATS_COUNT_ONCE = ("logbook", "survey")
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class Batch:
 
 
 @dataclass
-class Learnt:
+class SharedLayouts:
     """What a source's files have in common, so that it is worked out once."""
 
     wanted: set[str] = field(default_factory=set)
@@ -72,15 +70,15 @@ class Records:
         scratch: Path,
         source_name: str | None = None,
         year_start_month: int = 1,
-        learnt: Learnt | None = None,
+        shared: SharedLayouts | None = None,
     ) -> None:
         self._source, self._schema, self._year_start_month = source, schema, year_start_month
-        self._learnt = learnt = learnt or Learnt()
-        learnt.wanted = learnt.wanted or wanted_headers(source, schema)
-        self.table = open_table(path, source, learnt.wanted, scratch)
-        if (header := tuple(self.table.header)) not in learnt.mappings:
-            learnt.mappings[header] = map_columns(self.table.header, source, schema, source_name)
-        self.mapping = learnt.mappings[header]
+        self._shared = shared = shared or SharedLayouts()
+        shared.wanted = shared.wanted or wanted_headers(source, schema)
+        self.table = open_table(path, source, shared.wanted, scratch)
+        if (header := tuple(self.table.header)) not in shared.mappings:
+            shared.mappings[header] = map_columns(self.table.header, source, schema, source_name)
+        self.mapping = shared.mappings[header]
         self._by_row = schema.name == "logbook" and is_row_per_event(source)
         self._style = Style(source.decimal)
         if absent := self.mapping.absent_preset_columns:
@@ -108,14 +106,14 @@ class Records:
 
     def convert(self, chunk: Chunk) -> Batch:
         """The records of some rows."""
-        if self.layout not in self._learnt.converters:
-            self._learnt.converters[self.layout] = [
+        if self.layout not in self._shared.converters:
+            self._shared.converters[self.layout] = [
                 {name: self._converter(binding) for name, binding in bindings.items()}
                 for bindings in (self.mapping.bindings, self.mapping.catches)
             ]
         fields, catches = (
             {name: converter.convert(chunk) for name, converter in converters.items()}
-            for converters in self._learnt.converters[self.layout]
+            for converters in self._shared.converters[self.layout]
         )
         return self._batch(chunk, fields, catches)
 
@@ -130,7 +128,7 @@ class Records:
     ) -> Batch:
         size = len(chunk.lines)
         columns = {"line": pa.array(chunk.lines)}
-        if self._schema.name in _REPEATS_COUNT_ONCE:
+        if about(self._schema, "repeats_count_once"):
             columns["row_hash"] = pa.array(row_hashes(chunk))
         if self._by_row:
             columns["row_text"] = row_texts(chunk)
@@ -141,7 +139,11 @@ class Records:
             if column.checks:
                 columns[text_of(name)] = found.texts if found else pa.nulls(size, pa.string())
         self._to_calendar(columns)
-        parts = [pa.table(columns | self._across(code, found)) for code, found in catches.items()]
+        parts = []
+        for code, found in catches.items():
+            parts.append(pa.table(columns | self._across(code, found)))
+            if "row_hash" in columns:  # A row's records must not pass for repeats of each other.
+                columns["row_hash"] = pa.array(columns["row_hash"].to_numpy() + np.uint64(1))
 
         named = list(fields.items())
         for code, found in catches.items():

@@ -1,5 +1,6 @@
 """Reads the reference tables. They are small, and any fault in one is an error."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -7,14 +8,19 @@ from typing import Any
 import pandera.pandas as pandera
 import pyarrow as pa
 
-from catchbook.ingest.cells.convert import ARROW_TYPES
+from catchbook.ingest.archive import sha256_of
+from catchbook.ingest.convert import ARROW_TYPES
 from catchbook.ingest.cells.numbers import read_number
 from catchbook.ingest.cells.values import BLANKS, YES_NO, BadValue, Unsettled, match_key
 from catchbook.ingest.records import Records
-from catchbook.schemas.config import Source
+from catchbook.schemas.codes import Speller, folded
+from catchbook.schemas.config import Config, Source
+from catchbook.schemas.contract import first_breach
 from catchbook.schemas.errors import ConfigError, RefusedFile, suggest
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import EFFORT
+from catchbook.schemas.names import CONFIG_NAME
+from catchbook.schemas.reference import AREAS, CONVERSIONS, LINKS, OVERRIDES, SPECIES
 
 Rows = list[dict[str, Any]]
 _KEEP = ("keep as reported", "keep")
@@ -26,10 +32,30 @@ OVERRIDE_COLUMNS = pa.schema(
         "field": pa.string(),
         "species": pa.string(),
         "value": pa.float64(),
+        "is_known_species": pa.bool_(),
         "is_kept": pa.bool_(),
         "reason": pa.string(),
     }
 )
+
+
+@dataclass(frozen=True)
+class References:
+    """The data manager's own tables. `aliases` has, by field, each spelling and its code."""
+
+    species: Rows
+    areas: Rows
+    aliases: dict[str, dict[str, str]]
+    overrides: Rows
+    factors: Rows
+    # These two are by the file's name.
+    links: dict[str, Rows]
+    hashes: dict[str, str]
+
+    @property
+    def groups(self) -> list[str]:
+        """The groups that the species table names."""
+        return [row["species_group"] for row in self.species if row["species_group"]]
 
 
 def columns_of(schema: pandera.DataFrameSchema) -> pa.Schema:
@@ -45,18 +71,14 @@ def read_table(path: Path, name: str, schema: pandera.DataFrameSchema, scratch: 
         batches = list(records.batches())
     except RefusedFile as refusal:
         raise ConfigError(f"{name}: {refusal}") from refusal
-    for batch in batches:
-        for fault in batch.faults.to_pylist():
-            raise _fault(name, fault, fault["field"], f'"{fault["value"]}": {fault["reason"]}')
-        for fault in batch.unknown_codes.to_pylist():
-            raise _fault(name, fault, fault["field"], f'"{fault["value"]}": Write yes or no.')
+    faults = [fault for batch in batches for fault in batch.faults.to_pylist()]
+    faults += [fault for batch in batches for fault in batch.unknown_codes.to_pylist()]
+    if faults:
+        problem = f'"{faults[0]["value"]}": {faults[0]["reason"] or "Write yes or no."}'
+        raise _fault(name, faults[0], faults[0]["field"], problem)
     rows = [row for batch in batches for row in batch.records.to_pylist()]
-    for row in rows:
-        for field, column in schema.columns.items():
-            if row[field] is None and not column.nullable:
-                raise _fault(name, row, field, "It is blank. Fill it in.")
-            if column.checks and (row[field] or 0) < 0:
-                raise _fault(name, row, field, "It is negative. Mend it.")
+    if breach := first_breach(schema, pa.Table.from_pylist(rows, columns_of(schema))):
+        raise _fault(name, rows[breach.row], breach.column, breach.reason)
     return rows
 
 
@@ -64,66 +86,89 @@ def _fault(name: str, row: dict[str, Any], field: str | None, problem: str) -> C
     return ConfigError(f"{name}, line {row['line']}{f', {field}' if field else ''}: {problem}")
 
 
-def aliases_in(rows: Rows, field: str, name: str) -> Rows:
+def read_references(folder: Path, config: Config, scratch: Path) -> References:
+    """Reads and checks every reference file."""
+    hashes = {}
+
+    def read(key: str, name: str | None, schema: pandera.DataFrameSchema) -> tuple[Rows, str]:
+        if name is None:
+            return [], ""
+        if not (path := folder / name).is_file():
+            raise ConfigError(f"{CONFIG_NAME}: {key}: There is no file {name}. Correct the path.")
+        hashes[name] = sha256_of(path)
+        return read_table(path, name, schema, scratch), name
+
+    species, species_file = read("reference.species", config.reference.species, SPECIES)
+    areas, areas_file = read("reference.areas", config.reference.areas, AREAS)
+    aliases = {
+        "species": _aliases(species, species_file, "species"),
+        "area": _aliases(areas, areas_file, "area"),
+        "region": {folded(row["region"]): row["region"] for row in areas if row["region"]},
+    }
+    spell = Speller(aliases["species"].items())
+    logbooks = [name for name, source in config.sources.items() if source.kind == "logbook"]
+    overrides = _overrides(
+        *read("rules.overrides", config.rules.overrides, OVERRIDES), logbooks, spell
+    )
+    factors = _factors(
+        *read("reference.conversions", config.reference.conversions, CONVERSIONS), spell
+    )
+    links = {
+        name: checked_links(*read("apportion.links", name, LINKS), spell)
+        for name in sorted({rule.links for rule in config.apportion if rule.links})
+    }
+    return References(species, areas, aliases, overrides, factors, links, hashes)
+
+
+def _aliases(rows: Rows, name: str, field: str) -> dict[str, str]:
     """Each spelling in a species or area table, and its code. A name that two share is no alias."""
     owners: dict[str, dict[str, Any]] = {}
+    named: dict[str, Rows] = {}
     for row in rows:
         if (row["min_latitude"] or -90) > (row["max_latitude"] or 90):
-            raise _fault(
-                name, row, "min_latitude", "It is north of max_latitude. South is negative."
-            )
-        for spelling in filter(
-            None, map(str.strip, [row[field], *(row["aliases"] or "").split(";")])
-        ):
-            owner = owners.setdefault(spelling.upper(), row)
+            problem = "It is north of max_latitude. South is negative."
+            raise _fault(name, row, "min_latitude", problem)
+        spellings = [row[field], *(row["aliases"] or "").split(";")]
+        for spelling in filter(None, map(str.strip, spellings)):
+            owner = owners.setdefault(folded(spelling), row)
             if owner is not row:
                 problem = f'"{spelling}" is already on line {owner["line"]}. Remove one.'
                 raise _fault(name, row, field, problem)
-    named: dict[str, Rows] = {}
-    for row in rows:
         if row["name"]:
-            named.setdefault(row["name"].upper(), []).append(row)
+            named.setdefault(folded(row["name"]), []).append(row)
     owners = {spelling: found[0] for spelling, found in named.items() if len(found) == 1} | owners
-    return [{"field": field, "spelling": s, "code": row[field]} for s, row in owners.items()]
+    return {spelling: row[field] for spelling, row in owners.items()}
 
 
-def conversions_in(rows: Rows, code_of: dict[str, str], name: str) -> Rows:
-    """The factors, with species and form in capitals for matching."""
-    factors: dict[tuple[str | None, str], dict[str, Any]] = {}
+def _factors(rows: Rows, name: str, spell: Speller) -> Rows:
+    seen: dict[tuple[str, str], int] = {}
     for row in rows:
-        species = (
-            row["species"] and str(code_of.get(row["species"].upper(), row["species"])).upper()
-        )
-        first = factors.setdefault((species, row["form"].upper()), row)
-        if first is not row:
-            raise _fault(
-                name,
-                row,
-                "form",
-                f"Line {first['line']} has the same species and form. Remove one.",
-            )
-    return [row | {"species": species, "form": form} for (species, form), row in factors.items()]
-
-
-def links_in(rows: Rows, name: str) -> Rows:
-    """The links, once it is known that no species has two at one latitude."""
-
-    def band(row: dict[str, Any]) -> tuple[float, float]:
-        south, north = row["min_latitude"], row["max_latitude"]
-        return -90 if south is None else south, 91 if north is None else north
-
-    for before, row in pairwise(sorted(rows, key=lambda row: (row["species"].upper(), band(row)))):
-        if before["species"].upper() == row["species"].upper() and band(row)[0] < band(before)[1]:
-            raise _fault(
-                name, row, "species", f"Line {before['line']} links it too. Part them by latitude."
-            )
+        key = folded(spell(row["species"] or "")), folded(row["form"])
+        if (first := seen.setdefault(key, row["line"])) != row["line"]:
+            problem = f"Line {first} has the same species and form. Remove one."
+            raise _fault(name, row, "form", problem)
     return rows
 
 
-def overrides_in(rows: Rows, logbooks: list[str], name: str) -> Rows:
-    """Checks each decision, and gives it a full event_id and a typed value."""
+def checked_links(rows: Rows, name: str, spell: Speller) -> Rows:
+    """The links, once it is known that no species has two at one latitude."""
+
+    def place(row: dict[str, Any]) -> tuple[str, float, float]:
+        south, north = row["min_latitude"], row["max_latitude"]
+        species = folded(spell(row["species"]))
+        return species, -90 if south is None else south, 91 if north is None else north
+
+    for before, row in pairwise(sorted(rows, key=place)):
+        if place(before)[0] == place(row)[0] and place(row)[1] < place(before)[2]:
+            problem = f"Line {before['line']} links it too. Part them by latitude."
+            raise _fault(name, row, "species", problem)
+    return rows
+
+
+def _overrides(rows: Rows, name: str, logbooks: list[str], spell: Speller) -> Rows:
+    """Checks each override, and gives it a full event_id and a typed value."""
     seen: dict[tuple[str, str, str], int] = {}
-    decisions = []
+    checked = []
     for row in rows:
         event, field, species = row["event"], row["field"].casefold(), row["species"]
         if event.partition(":")[0] not in logbooks:
@@ -136,7 +181,7 @@ def overrides_in(rows: Rows, logbooks: list[str], name: str) -> Rows:
             raise _fault(name, row, "field", problem)
         if (field == "catch_kg") != (species is not None):
             raise _fault(name, row, "species", "Fill it in for catch_kg, and for nothing else.")
-        first = seen.setdefault((event, field, (species or "").upper()), row["line"])
+        first = seen.setdefault((event, field, folded(spell(species or ""))), row["line"])
         if first != row["line"]:
             raise _fault(name, row, "field", f"Line {first} decides the same value. Remove one.")
         is_kept = match_key(row["value"]) in _KEEP and field != "in_fishery"
@@ -144,10 +189,10 @@ def overrides_in(rows: Rows, logbooks: list[str], name: str) -> Rows:
             value = None if is_kept else _decided_value(field, row["value"])
         except BadValue as fault:
             raise _fault(name, row, "value", f'"{row["value"]}": {fault}') from fault
-        decisions.append(
+        checked.append(
             row | {"event_id": event, "field": field, "value": value, "is_kept": is_kept}
         )
-    return decisions
+    return checked
 
 
 def _decided_value(field: str, text: str) -> float | None:

@@ -19,7 +19,7 @@ from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.fields import field as column
 from catchbook.schemas.fields import table
 from catchbook.schemas.settings import Section
-from catchbook.warehouse.reading import as_frame
+from catchbook.warehouse.queries.reading import as_frame
 
 ESTIMATE_LABELS = ("quantity", "scenario", "species", "region", "fishing_year", "age", "level")
 ESTIMATE_VALUES = ("estimate", "se", "lower", "upper")

@@ -1,27 +1,33 @@
-"""Matches codes typed in the configuration to those in the warehouse."""
+"""Matches codes typed in the configuration to those in the records, by any case, alias or name."""
 
 from collections.abc import Iterable
 
 import pandas as pd
 
 from catchbook.assess.errors import EstimationError
-from catchbook.ingest.reference import links_in
+from catchbook.ingest.reference import checked_links
 from catchbook.methods._base import Context
-from catchbook.schemas.errors import suggest
+from catchbook.schemas.codes import Speller
 
 
-def chosen(rows: pd.DataFrame, **wanted: Iterable[str]) -> pd.DataFrame:
-    """The rows whose columns have the wanted codes, in any case. No codes means any."""
-    for column, codes in wanted.items():
-        if codes := list(codes):
-            present = rows[column].astype("string").str.upper()
-            for code in codes:
-                if not (present == code.upper()).any():
-                    choices = suggest(code, sorted(rows[column].dropna().unique()))
-                    raise EstimationError(
-                        "no_records", f'No record has the {column} "{code}". {choices}'
-                    )
-            rows = rows[present.isin([code.upper() for code in codes])]
+def speller(context: Context, field: str) -> Speller:
+    """Spells a field's codes as the warehouse does."""
+    query = "select spelling, code from core.codes where field = $field order by all"
+    return Speller(context.query(query, field=field).itertuples(index=False))
+
+
+def chosen(context: Context, rows: pd.DataFrame, **wanted: Iterable[str]) -> pd.DataFrame:
+    """The rows whose columns have the wanted codes. No codes means any."""
+    for column, typed in wanted.items():
+        if codes := list(typed):
+            spell = speller(context, column).among(rows[column].dropna().unique())
+            if unknown := [code for code in codes if code not in spell]:
+                problem = f'No record has the {column} "{unknown[0]}". {spell.hint(unknown[0])}'
+                raise EstimationError("no_records", problem)
+            kept = {spell(code) for code in codes}
+            rows = rows[
+                rows[column].isin([c for c in rows[column].dropna().unique() if spell(c) in kept])
+            ]
     return rows
 
 
@@ -29,28 +35,34 @@ def linked(rows: pd.DataFrame, context: Context, name: str) -> pd.DataFrame:
     """The rows with each species replaced by the one that the file of links gives it."""
     bands = {"min_latitude": "degrees", "max_latitude": "degrees"}
     links = context.table(name, {"species": "text", "linked_to": "text"}, bands)
-    species = rows["species"].copy()
-    for link in links_in(links.astype(object).where(links.notna(), None).to_dict("records"), name):
-        applies = rows["species"].str.upper() == link["species"].upper()
+    species, spell = rows["species"].copy(), speller(context, "species")
+    given = links.astype(object).where(links.notna(), None).to_dict("records")
+    for link in checked_links(given, name, spell):
+        applies = rows["species"] == spell(link["species"])
         if link["min_latitude"] is not None:
             applies &= rows["latitude"] >= link["min_latitude"]
         if link["max_latitude"] is not None:
             applies &= rows["latitude"] < link["max_latitude"]
-        species[applies] = link["linked_to"]
+        species[applies] = spell(link["linked_to"])
     return rows.assign(species=species)
 
 
 def species_codes(context: Context, view: str, wanted: list[str]) -> list[str]:
     """The wanted species as a view spells them. None wanted stays none, which means all."""
-    codes = _species_of(context, view) if wanted else []
-    return sorted({_spelt(name, codes, view) for name in wanted})
+    if not wanted:
+        return []
+    spell = speller(context, "species").among(_species_of(context, view))
+    if unknown := [name for name in wanted if name not in spell]:
+        remedy = (
+            spell.hint(unknown[0]) if spell.codes else "Its records name none: leave `species` out."
+        )
+        raise EstimationError("unknown_species", f'{view} has no species "{unknown[0]}". {remedy}')
+    return sorted(set(map(spell, wanted)))
 
 
 def species_in(context: Context, view: str, wanted: str | None) -> str | None:
     """One species as a view spells it; None if its records name no species."""
-    codes = _species_of(context, view)
-    if wanted is not None:
-        return _spelt(wanted, codes, view)
+    codes = _species_of(context, view) if wanted is None else species_codes(context, view, [wanted])
     if len(codes) > 1:
         problem = f"{view} holds {', '.join(codes[:10])}. Choose one with `species`."
         raise EstimationError("several_species", problem)
@@ -62,14 +74,6 @@ def _species_of(context: Context, view: str) -> list[str]:
     if found.empty:
         raise EstimationError("no_records", f"{view} is empty. Add a source of that kind.")
     return [str(code) for code in found.dropna()]
-
-
-def _spelt(wanted: str, codes: list[str], view: str) -> str:
-    for code in codes:
-        if code.upper() == wanted.upper():
-            return code
-    remedy = suggest(wanted, codes) if codes else "Its records name none: leave `species` out."
-    raise EstimationError("unknown_species", f'{view} has no species "{wanted}". {remedy}')
 
 
 def species_label(codes: list[str]) -> str | None:

@@ -11,13 +11,15 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection, OperationalError
 
 from catchbook.assess.errors import EstimationError
+from catchbook.fingerprints import code_hash, fingerprint
 from catchbook.methods import method_module
 from catchbook.methods._base import ESTIMATE_VALUES, Context, Method, Result
+from catchbook.models.database import fetch, put_table
 from catchbook.pipeline.project import Project
 from catchbook.progress import Progress
-from catchbook.schemas.config import fingerprint
-from catchbook.steps import code_hash, fetch, put_table
-from catchbook.warehouse.reading import as_frame
+from catchbook.schemas.contract import first_breach
+from catchbook.schemas.views import VIEWS
+from catchbook.warehouse.queries.reading import as_frame
 from catchbook.warehouse.store.layout import get_meta
 
 
@@ -84,15 +86,17 @@ def _attempt(
         return error
     except (OSError, OperationalError):
         raise
-    except (
-        Exception
-    ) as error:  # One assessment must not keep the night's data from being published.
+    except Exception as error:  # One assessment must not hold back the night's data.
         return EstimationError("unexpected_error", f"{type(error).__name__}: {error}")
     is_bad = rows["estimate"].isna() | np.isinf(rows[list(ESTIMATE_VALUES)]).any(axis=1)
     if is_bad.any():
         return EstimationError(
             "not_finite", f"{rows['quantity'][is_bad].iloc[0]} is not a finite number."
         )
+    labelled = pa.Table.from_pandas(rows.assign(assessment=settings.method), preserve_index=False)
+    if breach := first_breach(VIEWS["estimates"], labelled):
+        place = f"{rows['quantity'][breach.row]}, {breach.column or 'its labels'}"
+        return EstimationError("invalid_estimate", f"{place}: {breach.reason}")
     return result
 
 

@@ -2,51 +2,44 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
-from duckdb import DuckDBPyConnection
-
-from catchbook.pipeline.project import Project
-from catchbook.progress import Progress
+from catchbook.models.database import fetch, sql_file
+from catchbook.pipeline.choices import Choices
+from catchbook.warehouse.store.catalog import Entry
+from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.errors import ConfigError, suggest
+from catchbook.schemas.summary import Verdict
 from catchbook.schemas.views import VIEWS
-from catchbook.steps import fetch
 from catchbook.validation.expectations import Json, gate_suite
 from catchbook.validation.gate import unmet
-from catchbook.warehouse.core import STEPS
-from catchbook.warehouse.reading import as_frame
+from catchbook.warehouse.queries.reading import as_frame
 
 
 def judge(
-    db: DuckDBPyConnection, project: Project, run: dict[str, Any], accept: bool, progress: Progress
-) -> dict[str, Any]:
-    """Records the load and the gate's verdict. `run` has run_id, full and refused."""
-    db.execute(f"create or replace temp table load as {STEPS.text('load')}", run)
+    bench: Workbench, run_id: int, offered: list[Entry], choices: Choices
+) -> tuple[Verdict, list[str]]:
+    """Records the load and the gate's verdict. It also gives the failures that only warn."""
+    db, gate, found = bench.db, bench.project.config.gate, []
+    run = {"run_id": run_id, "full": choices.full, "refused": len(bench.catalog.refused(offered))}
+    query = sql_file("catchbook.warehouse.queries", "load")
+    db.execute(f"create or replace temp table load as {query}", run)
     (load,) = fetch(db, "select * from load")
-    gate, found = project.config.gate, []
     if gate and (gate.suites or load["files_read"] or load["revision_share"]):
-        progress.stage("Judging the load")
+        bench.progress.stage("Judging the load")
         trials = [("gate", gate_suite(gate), "load")]
-        trials += [(name, *_own_suite(project.folder / name, name)) for name in gate.suites]
+        trials += [(name, *_own_suite(bench.project.folder / name, name)) for name in gate.suites]
         found = unmet(
             [(name, suite, as_frame(db.sql(f'from "{view}"'))) for name, suite, view in trials]
         )
     failures = [message for is_critical, message in found if is_critical]
-    verdict = (
-        "none"
-        if gate is None
-        else "passed"
-        if not failures
-        else "accepted"
-        if accept
-        else "stopped"
-    )
+    verdict = Verdict(verdict="passed" if gate else "none", failures=failures)
+    if failures:
+        verdict["verdict"] = "accepted" if choices.accept else "stopped"
     db.execute(
         "insert into store.loads by name select ? as run_id, *, ? as gate, ? as gate_failures from load",
-        [run["run_id"], verdict, "\n".join(failures) or None],
+        [run_id, verdict["verdict"], "\n".join(failures) or None],
     )
-    warnings = [message for is_critical, message in found if not is_critical]
-    return {"verdict": verdict, "failures": failures, "warnings": warnings}
+    return verdict, [message for is_critical, message in found if not is_critical]
 
 
 def _own_suite(path: Path, name: str) -> tuple[Json, str]:

@@ -5,29 +5,17 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+from catchbook.fingerprints import fingerprint
 from catchbook.ingest.archive import Archive
 from catchbook.ingest.presets import preset_of
 from catchbook.ingest.records import READER_VERSION
 from catchbook.methods import method_module, method_names
 from catchbook.methods._base import Method
-from catchbook.schemas.config import Config, fingerprint
+from catchbook.schemas.config import Config
 from catchbook.schemas.config_file import config_error, decode_config, parse_config, validated
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.names import CONFIG_NAME, require_project
-from catchbook.steps import Steps
-from catchbook.validation.valid import READING_CHECKS
-
-# The first see some years' logbook events and all other records. The last see the whole warehouse.
-EVENT_CHECKS = [Steps(f"catchbook.{stage}", "checks") for stage in ("validation", "reconstruction")]
-WAREHOUSE_CHECKS = Steps("catchbook.warehouse", "checks")
-
-
-def all_checks() -> dict[str, str]:
-    """The name and description of every check."""
-    described = {
-        name: f.description(name) for f in (*EVENT_CHECKS, WAREHOUSE_CHECKS) for name in f.names()
-    }
-    return dict(sorted((described | READING_CHECKS).items()))
+from catchbook.warehouse.core.flags import all_checks
 
 
 @dataclass(frozen=True)
@@ -74,8 +62,8 @@ def _assessments(config: Config, text: str) -> dict[str, Method]:
             problem = f'There is no method "{method}". {suggest(method, method_names())}'
             raise config_error(["assess", name, "method"], problem, text)
         found[name] = validated(method_module(method).Settings, keys, ["assess", name], text)
-        for need in set(found[name].needs()) - set(config.assess):
-            problem = f'There is no assessment "{need}". {suggest(need, config.assess)}'
+        if unknown := [need for need in found[name].needs() if need not in config.assess]:
+            problem = f'There is no assessment "{unknown[0]}". {suggest(unknown[0], config.assess)}'
             raise config_error(["assess", name], problem, text)
     try:
         order = list(

@@ -11,11 +11,13 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from catchbook.fingerprints import code_hash
 from catchbook.ingest.archive import Archive, sha256_of
 from catchbook.ingest.inbox import find_files
+from catchbook.models.database import quoted
 from catchbook.pipeline.files.archiving import Arrivals
-from catchbook.steps import code_hash
-from catchbook.warehouse.connection import quoted, writable
+from catchbook.schemas.summary import Summary
+from catchbook.warehouse.connection import writable
 
 NOTE = "quiet_night"
 
@@ -25,11 +27,11 @@ def note_for(
     patterns: dict[str, list[str]],
     tables: list[str],
     read: dict[str, str],
-    summary: dict[str, Any],
+    summary: Summary,
 ) -> str:
     """`tables` are the reference files. `read` has their hashes, and those of all other files used."""
     is_dated = db.execute(
-        "select count(*) > 0 from core.flags where rule = 'future_date'"
+        "select count(*) > 0 from core.event_flags where rule = 'future_date'"
     ).fetchall()[0][0]
     until = str(date.today()) if is_dated else None
     return json.dumps(
@@ -46,7 +48,7 @@ def note_for(
 
 def record_quiet_night(
     copy: Path, folder: Path, arrivals: Arrivals, started: datetime
-) -> dict[str, Any] | None:
+) -> Summary | None:
     """Adds the run to the working copy and gives its summary, or gives None if there is work to do."""
     if not copy.exists():
         return None
@@ -74,7 +76,8 @@ def record_quiet_night(
             from store.runs
         """)
         ((run_id,),) = db.execute("select max(run_id) from store.runs").fetchall()
-    return dict(note["summary"], run_id=run_id)
+    summary: Summary = note["summary"] | {"run_id": run_id}
+    return summary
 
 
 def _is_unchanged(

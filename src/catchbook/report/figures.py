@@ -7,16 +7,14 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from catchbook.methods._base import Chart, Series
+from catchbook.models.database import sql_file
 from catchbook.report.plots import chart_image, map_image
-from catchbook.steps import Steps
-from catchbook.warehouse.reading import as_frame
+from catchbook.schemas.effort import PUBLISHED
+from catchbook.warehouse.queries.reading import as_frame
 
-SQL = Steps(__package__)
 Picture = dict[str, str]
-_MEASURES = {
-    "km_gillnet_hours": "Gillnet effort (km hours)",
-    "hours_fished": "Effort (hours fished)",
-    "events": "Events",
+_MEASURES = {name: total.label for name, total in reversed(PUBLISHED.items())} | {
+    "events": "Events"
 }
 _MOST_SPECIES = 12
 _BLOCK_SIZES = np.array([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5])
@@ -41,43 +39,49 @@ def _compared(title: str, axis: str, rows: Any) -> Picture:
 def effort_pictures(db: DuckDBPyConnection) -> list[Picture]:
     """For each logbook source, its effort by year and its map."""
     pictures = []
-    for source, rows in as_frame(db.sql(SQL.text("effort_by_year"))).groupby("source"):
-        measure = next(
-            (name for name in _MEASURES if rows["corrected"][rows["measure"] == name].sum() > 0),
-            None,
-        )
-        if measure:
-            pictures.append(
-                _compared(f"Effort, {source}", _MEASURES[measure], rows[rows["measure"] == measure])
+    for (source,) in db.execute("select distinct source from annual_effort order by 1").fetchall():
+        for measure, label in _MEASURES.items():
+            reported, se = (
+                (measure, 0) if measure == "events" else (f"reported_{measure}", f"{measure}_se")
             )
-            pictures += _map(db, source, measure)
+            query = (
+                f"select fishing_year, exact_sum({reported}) as reported, exact_sum({measure}) as corrected, "
+                f"sqrt(exact_sum({se} * {se})) as se from annual_effort where source = ? group by 1 order by 1"
+            )
+            if (rows := as_frame(db.sql(query, params=[source])))["corrected"].sum() > 0:
+                pictures += [
+                    _compared(f"Effort, {source}", label, rows),
+                    *_map(db, source, measure),
+                ]
+                break
     return pictures
 
 
-def _map(db: DuckDBPyConnection, source: str, measure: str) -> list[Picture]:
-    places = as_frame(
-        db.sql(SQL.text("effort_by_place"), params={"source": source, "measure": measure})
+def _by_area(db: DuckDBPyConnection, events: str, source: str, label: str) -> list[Picture]:
+    areas = db.execute(
+        f"{events} select area, exact_sum(value) as total from measured where area is not null "
+        "group by area having total > 0 order by total desc, area limit 20",
+        [source],
+    ).fetchall()
+    bars = Series(
+        "effort", [area for area, _ in areas], [total for _, total in areas], style="bars"
     )
+    return (
+        [picture(asdict(Chart(f"Effort by area, {source}", "Area", label, [bars])))]
+        if areas
+        else []
+    )
+
+
+def _map(db: DuckDBPyConnection, source: str, measure: str) -> list[Picture]:
+    value = 1 if measure == "events" else measure
+    events = (
+        f"with measured as (select *, {value} as value from effort where source = ? and in_fishery)"
+    )
+    by_place = sql_file(__package__, "sql/effort_by_place")
+    places = as_frame(db.sql(f"{events} from (\n{by_place})", params=[source]))
     if places.empty:
-        query = (
-            f"select area, {'count(*)' if measure == 'events' else f'exact_sum({measure})'} "
-            f"as value from core.effort"
-        )
-        areas = db.execute(
-            f"{query} where source = ? and exclusion is null and area is not null group by area "
-            "having value > 0 order by value desc, area limit 20",
-            [source],
-        ).fetchall()
-        bars = [
-            Series(
-                "effort", [area for area, _ in areas], [value for _, value in areas], style="bars"
-            )
-        ]
-        return (
-            [picture(asdict(Chart(f"Effort by area, {source}", "Area", _MEASURES[measure], bars)))]
-            if areas
-            else []
-        )
+        return _by_area(db, events, source, _MEASURES[measure])
     # A fishery that spans 180 degrees is drawn from 0 to 360. A few stray positions do not set the frame.
     places["longitude"] = min(places["longitude"], places["longitude"] % 360, key=np.std)
     low, high = (
@@ -107,10 +111,9 @@ def _map(db: DuckDBPyConnection, source: str, measure: str) -> list[Picture]:
         [np.floor(places["longitude"] / size), np.floor(places["latitude"] / size)]
     )["value"].sum()
     west, south = (blocks.index.get_level_values(level).to_numpy() * size for level in (0, 1))
-    title = (
-        f"Effort by {size:g}\u00b0 block, {source}"
-        + f" ({strays:,} far-off events not shown)" * bool(strays)
-    )
+    title = f"Effort by {size:g}\u00b0 block, {source}"
+    if strays:
+        title += f" ({strays:,} far-off events not shown)"
     return [
         {
             "title": title,
@@ -122,7 +125,7 @@ def _map(db: DuckDBPyConnection, source: str, measure: str) -> list[Picture]:
 
 def catch_pictures(db: DuckDBPyConnection) -> list[Picture]:
     """The main species' catch by year."""
-    rows = as_frame(db.sql(SQL.text("catch_by_year")))
+    rows = as_frame(db.sql(sql_file(__package__, "sql/catch_by_year")))
     largest = (
         rows.groupby("name")[["reported", "corrected"]].sum().max(axis=1).nlargest(_MOST_SPECIES)
     )

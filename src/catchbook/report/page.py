@@ -7,18 +7,20 @@ from typing import Any
 import jinja2
 from duckdb import DuckDBPyConnection
 
-from catchbook.report.figures import SQL, catch_pictures, effort_pictures, picture
-from catchbook.steps import fetch
+from catchbook.models.database import fetch, sql_file
+from catchbook.report.figures import catch_pictures, effort_pictures, picture
+from catchbook.schemas.summary import Summary
 
 _MOST_CHARTS = 36
 _MOST_ESTIMATES = 40
 
 
-def render(db: DuckDBPyConnection, summary: dict[str, Any], checks: dict[str, str]) -> str:
+def render(db: DuckDBPyConnection, summary: Summary, checks: dict[str, str]) -> str:
     """The page for a run, published or stopped. `checks` describes each check."""
     run_id = summary["run_id"]
     parts: dict[str, Any] = {
-        name: fetch(db, SQL.text(name)) for name in ("rejects", "flags", "corrections", "vessels")
+        name: fetch(db, sql_file(__package__, f"sql/{name}"))
+        for name in ("rejects", "flags", "corrections", "vessels")
     }
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined

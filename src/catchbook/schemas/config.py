@@ -1,7 +1,6 @@
 """The shape of `catchbook.toml`."""
 
 import codecs
-import hashlib
 import re
 from datetime import date, datetime
 from typing import Annotated, Any, Literal
@@ -234,8 +233,3 @@ class Config(Section):
         """The data manager's own tables."""
         names = [*self.reference.model_dump().values(), self.rules.overrides]
         return [name for name in (*names, *(rule.links for rule in self.apportion)) if name]
-
-
-def fingerprint(*parts: object) -> str:
-    """A SHA-256 that changes when any part does."""
-    return hashlib.sha256("\0".join(map(str, parts)).encode()).hexdigest()

@@ -51,7 +51,7 @@ def amount(description: str, unit: str | None = None) -> pa.Column:
 
 
 def effort(description: str, unit: str | None = None) -> pa.Column:
-    """An effort field. Zero and negative values load, because the effort rules mend them."""
+    """An effort field. Zero and negative values load, because the effort rules correct them."""
     return field("number", description, pa.Check.ge(-1e7), pa.Check.le(1e7), unit=unit)
 
 
@@ -71,20 +71,26 @@ def table(
     columns: dict[str, pa.Column],
     needs: Sequence[str] = (),
     rules: Sequence[RowRule] = (),
+    key: str = "",
+    **facts: Any,
 ) -> pa.DataFrameSchema:
-    """A table. Each of `needs` is a column that a file must have, or "a | b + c" for a choice."""
+    """A table. Each of `needs` is a column that a file must have, or "a | b + c" for a choice.
+
+    No two rows agree on the columns of `key`.
+    """
     return pa.DataFrameSchema(
         columns,
         checks=[pa.Check(rule.holds, name=rule.field, ignore_na=False) for rule in rules],
         name=name,
         description=description,
-        metadata={"needs": needs, "rules": rules},
+        unique=key.split() or None,
+        metadata={"needs": needs, "rules": rules, **facts},
     )
 
 
 def about(item: pa.Column | pa.DataFrameSchema, key: str) -> Any:
-    """One entry of the metadata that `field` and `table` attach."""
-    return (item.metadata or {})[key]
+    """One entry of the metadata that `field` and `table` attach, or None."""
+    return (item.metadata or {}).get(key)
 
 
 def needed_choices(schema: pa.DataFrameSchema) -> list[list[list[str]]]:

@@ -1,8 +1,17 @@
-"""The kinds of source: the one definition of each kind of record."""
+"""The kinds of source: the one definition of each kind of record.
+
+Reading, storing, the general checks, the counts and the view follow from a kind's table. It says:
+
+- `view`: the view that shows its records;
+- `repeats_count_once`: whether a row that repeats an earlier one in every column is a duplicate;
+- `completed_by` and `corrected_by`: the models, if any, of validation and of reconstruction that
+  add to its records.
+"""
 
 import pandera.pandas as pa
 
-from catchbook.schemas.fields import RowRule, amount, effort, field, table
+from catchbook.schemas.effort import FIELDS
+from catchbook.schemas.fields import RowRule, about, amount, effort, field, table
 
 _EVENT = "The source's own name for the event."
 _VESSEL = "The vessel's code."
@@ -29,13 +38,7 @@ _POSITION = {
     "latitude": field("degrees", "Decimal degrees; south is negative."),
     "longitude": field("degrees", "Decimal degrees; west is negative."),
 }
-EFFORT = {
-    "days": effort("Days fished."),
-    "shots_per_day": effort("Shots, sets or tows a day."),
-    "hours_per_shot": effort("Hours that each shot fished.", "h"),
-    "net_length_m": effort("Length of net in metres.", "m"),
-    "hooks": effort("Hooks a shot."),
-}
+EFFORT = {name: effort(measure.description, measure.unit) for name, measure in FIELDS.items()}
 _OPERATION = {
     "start_time": field("clock", "Time of day, which tells one day's shots apart."),
     "area": _AREA,
@@ -82,6 +85,8 @@ LOGBOOK = table(
             "species is not null or (coalesce(catch_kg, 0) <= 0 and coalesce(catch_count, 0) <= 0)",
         ),
     ],
+    view="effort",
+    repeats_count_once=True,
 )
 # The logbook fields that belong to a species row. The rest describe the event.
 LOGBOOK_CATCH_FIELDS = ("species", "form", *_CATCH)
@@ -104,6 +109,8 @@ OBSERVER = table(
     },
     needs=["date | year", "species"],
     rules=[_DATE_OR_YEAR],
+    view="observations",
+    corrected_by="weighed_observations",
 )
 
 TAG_RECAPTURE = table(
@@ -121,6 +128,8 @@ TAG_RECAPTURE = table(
         "released": field("yes_no", "Whether the fish went back alive with its tag."),
     },
     needs=["tag", "date"],
+    view="tag_recaptures",
+    completed_by="matched_recaptures",
 )
 RECAPTURE_FIELDS = {
     f"recapture_{name}": column for name, column in TAG_RECAPTURE.columns.items() if name != "tag"
@@ -143,6 +152,7 @@ TAG_RELEASE = table(
         **RECAPTURE_FIELDS,
     },
     needs=["date"],
+    view="tag_releases",
 )
 
 SURVEY = table(
@@ -164,6 +174,8 @@ SURVEY = table(
     },
     needs=["event", "date | year", "species", "catch_kg"],
     rules=[_DATE_OR_YEAR],
+    view="survey_tows",
+    repeats_count_once=True,
 )
 
 LANDINGS = table(
@@ -180,6 +192,7 @@ LANDINGS = table(
         "catch_kg": _CATCH["catch_kg"],
     },
     needs=["year", "species", "catch_kg"],
+    view="landings",
 )
 
 SPECIMEN = table(
@@ -195,9 +208,37 @@ SPECIMEN = table(
         "litter_size": amount("Number of embryos."),
     },
     needs=["length_cm"],
+    view="specimens",
 )
 
 KINDS: dict[str, pa.DataFrameSchema] = {
     str(kind.name): kind
     for kind in (LOGBOOK, OBSERVER, TAG_RELEASE, TAG_RECAPTURE, SURVEY, LANDINGS, SPECIMEN)
 }
+OTHER_KINDS = {name: kind for name, kind in KINDS.items() if kind is not LOGBOOK}
+# The kinds besides logbooks whose rows belong to events.
+SAMPLED_KINDS = {name: kind for name, kind in OTHER_KINDS.items() if "event" in kind.columns}
+EVENT_FIELDS = [name for name in LOGBOOK.columns if name not in LOGBOOK_CATCH_FIELDS]
+# The tables of schema `store`. Effort that is repeated on species rows is written once.
+STORED = {
+    "logbook_events": table("logbook", "", {n: LOGBOOK.columns[n] for n in EVENT_FIELDS}),
+    "logbook_catch": table("logbook", "", {n: LOGBOOK.columns[n] for n in LOGBOOK_CATCH_FIELDS}),
+    **OTHER_KINDS,
+}
+
+
+def stored_columns(name: str) -> dict[str, str]:
+    """A stored table's columns and their SQL types."""
+    schema = STORED[name]
+    columns = {"file_id": "integer", "line": "bigint"}
+    if "event" in KINDS[str(schema.name)].columns:
+        columns["event_key"] = "bigint"
+    if name == "logbook_catch" or about(schema, "repeats_count_once"):
+        columns["is_duplicate"] = "boolean"
+    return columns | {n: about(column, "sql_type") for n, column in schema.columns.items()}
+
+
+def final_model(name: str) -> str:
+    """The model that has a kind's records as its view shows them."""
+    kind = KINDS[name]
+    return about(kind, "corrected_by") or about(kind, "completed_by") or f"{name}_records"

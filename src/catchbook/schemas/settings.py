@@ -1,8 +1,17 @@
 """The `[rules]` and `[checks]` settings, and what each profile makes of them."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetPydanticSchema,
+    model_validator,
+)
+from pydantic_core.core_schema import literal_schema
 
 
 def _as_text(value: object) -> object:
@@ -15,6 +24,11 @@ Codes = Annotated[list[Code], BeforeValidator(lambda v: v if isinstance(v, list)
 _OFF = BeforeValidator(lambda value: None if value is False else value)
 Limit = Annotated[float | None, _OFF]
 Year = Annotated[int | None, _OFF]
+
+
+def one_of(names: Iterable[str]) -> GetPydanticSchema:
+    """What `Literal` does, for names that come from a list."""
+    return GetPydanticSchema(lambda *_: literal_schema(list(names)))
 
 
 class Section(BaseModel):

@@ -1,9 +1,10 @@
-"""The warehouse's views: each column's type and meaning. Their SQL is in `warehouse/views`."""
+"""The warehouse's views: each one's key, and each column's type, limits and meaning."""
 
 import pandera.pandas as pa
 
 from catchbook.schemas import kinds, reference
-from catchbook.schemas.fields import field, table
+from catchbook.schemas.effort import PUBLISHED
+from catchbook.schemas.fields import about, field, table
 from catchbook.schemas.gate import LOAD
 
 
@@ -23,8 +24,21 @@ def _count(description: str) -> pa.Column:
     return field("count", description, pa.Check.ge(0))
 
 
-def _of(kind: pa.DataFrameSchema, names: str) -> dict[str, pa.Column]:
-    return {name: kind.columns[name] for name in names.split()}
+def _of(kind: pa.DataFrameSchema, names: str = "", without: str = "") -> dict[str, pa.Column]:
+    """A kind's columns, by default all. A year that comes from a date may be any year."""
+    columns = kind.columns | {"year": field("year", kinds.LOGBOOK.columns["year"].description)}
+    return {n: columns[n] for n in names.split() or kind.columns if n not in without.split()}
+
+
+def _view_of(kind: pa.DataFrameSchema, **more: pa.Column) -> pa.DataFrameSchema:
+    """The usual view of a kind. In a wide file, one line gives several records."""
+    fields = kind.columns
+    columns = {**(_EVENT_ID if "event" in fields else {}), **_SOURCE, **_of(kind), **more}
+    if "date" in fields or "year" in fields:
+        columns |= {name: column for name, column in _WHEN.items() if name not in columns}
+    across = [n for n in ("species", "area", "region") if n in fields and "catch_kg" in fields]
+    key = " ".join(["source file line", *across])
+    return table(about(kind, "view"), str(kind.description), columns | _ORIGIN, key=key)
 
 
 _EVENT_ID = {"event_id": _text("The event: its source, a colon, and its name or a hash of it.")}
@@ -42,16 +56,15 @@ _IN_FISHERY = {
 }
 _SHA256 = {"sha256": _text("The hash of the file's bytes, and its name in the archive.")}
 _EFFORT_TOTALS = {
-    "hours_fished": _total("Days x shots a day x hours a shot, corrected and with any uplift."),
-    "km_gillnet_hours": _total("hours_fished x net length in km, for gillnets."),
+    **{name: _total(total.description) for name, total in PUBLISHED.items()},
     "gillnet_equivalent_km_hours": _total("km_gillnet_hours, or for a longline its equivalent."),
-    "reported_hours_fished": _total("hours_fished from the fields as reported."),
-    "reported_km_gillnet_hours": _total("km_gillnet_hours from the fields as reported."),
+    **{f"reported_{name}": _total(f"{name} from the fields as reported.") for name in PUBLISHED},
+    **{
+        f"{name}_se": _total(f"The standard error of {name} that comes from imputed values.")
+        for name in PUBLISHED
+    },
 }
-_EFFORT_ERRORS = {
-    f"{name}_se": _number(f"The standard error of {name} that comes from imputed values.")
-    for name in ("hours_fished", "km_gillnet_hours")
-}
+_NOT_OF_EVENT = " ".join([*kinds.EFFORT, *kinds.LOGBOOK_CATCH_FIELDS, "end_latitude end_longitude"])
 _CATCH_TOTALS = {
     "reported_kg": _total("Catch in kilograms as reported; null is unknown, not zero."),
     "catch_kg": _total("Catch in kilograms after all corrections."),
@@ -61,12 +74,14 @@ _CHANGE = {
     **_SOURCE,
     **_FISHING_YEAR,
     "species": _text("The species, for a catch."),
-    "measure": _text("events, records, hours_fished, km_gillnet_hours or catch_kg."),
+    "measure": _text(f"events, records, {', '.join(PUBLISHED)} or catch_kg."),
     "old_value": _number("The total before the run; null if there was none."),
     "new_value": _number("The total after it; null if there is none."),
     "change": _number("The difference, with null as zero."),
     "is_revision": field("yes_no", "Whether the year is a past one in a source already published."),
 }
+_OWN_VIEW = ("observer", "tag_release", "tag_recapture")
+_TOTAL_KEY = "run_id source fishing_year species measure"
 
 _VIEWS = [
     table(
@@ -77,22 +92,22 @@ _VIEWS = [
             **_SOURCE,
             **_of(kinds.LOGBOOK, "event vessel date start_time end_date"),
             **_WHEN,
-            **_of(kinds.LOGBOOK, "area region latitude longitude depth_m gear"),
+            **_of(kinds.LOGBOOK, without=_NOT_OF_EVENT),
             **{n: _number(f"{c.description} Corrected.") for n, c in kinds.EFFORT.items()},
             **{
                 f"reported_{n}": _number(f"{c.description} As reported.")
                 for n, c in kinds.EFFORT.items()
             },
             **_EFFORT_TOTALS,
-            **_EFFORT_ERRORS,
             "uplift_factor": _number("What catch and effort totals were multiplied by."),
             "is_corrected": field(
-                "yes_no", "Whether an effort field changed. Not for catch rates."
+                "yes_no", "True if effort was corrected. Leave these events out of CPUE."
             ),
             **_IN_FISHERY,
             "exclusion": _text("Why the event is outside the fishery."),
             **_ORIGIN,
         },
+        key="event_id",
     ),
     table(
         "catch",
@@ -103,10 +118,12 @@ _VIEWS = [
             **_FISHING_YEAR,
             **_SPECIES,
             **_CATCH_TOTALS,
-            "catch_se_kg": _number("The standard error of what was apportioned; 0 if nothing was."),
-            **_of(kinds.LOGBOOK, "catch_count form"),
+            "catch_se_kg": _total("The standard error of what was apportioned; 0 if nothing was."),
+            "catch_count": _total("Number of fish."),
+            **_of(kinds.LOGBOOK, "form"),
             **_IN_FISHERY,
         },
+        key="event_id species",
     ),
     table(
         "annual_effort",
@@ -120,15 +137,15 @@ _VIEWS = [
             "events_without_hours": _count("Those whose hours_fished is unknown."),
             "outside_events": _count("Events outside the fishery, which no total includes."),
             **_EFFORT_TOTALS,
-            **_EFFORT_ERRORS,
             **{
-                f"{name}_{end}": _number(
+                f"{name}_{end}": _total(
                     f"The {end} end of the 95 % interval that this gives {name}."
                 )
-                for name in ("hours_fished", "km_gillnet_hours")
+                for name in PUBLISHED
                 for end in ("lower", "upper")
             },
         },
+        key="source fishing_year region gear",
     ),
     table(
         "annual_catch",
@@ -138,12 +155,13 @@ _VIEWS = [
             **_FISHING_YEAR,
             **_of(kinds.LOGBOOK, "region species"),
             **_CATCH_TOTALS,
-            "catch_se_kg": _number("The standard error of catch_kg that comes from apportioning."),
-            "catch_lower_kg": _number("The lower end of the 95 % interval that this gives."),
-            "catch_upper_kg": _number("The upper end."),
+            "catch_se_kg": _total("The standard error of catch_kg that comes from apportioning."),
+            "catch_lower_kg": _total("The lower end of the 95 % interval that this gives."),
+            "catch_upper_kg": _total("The upper end."),
             "unknown_catches": _count("Events in which this species' weight is unknown."),
-            "outside_kg": _number("Catch outside the fishery, which the totals leave out."),
+            "outside_kg": _total("Catch outside the fishery, which the totals leave out."),
         },
+        key="source fishing_year region species",
     ),
     table(
         "corrections",
@@ -158,7 +176,9 @@ _VIEWS = [
             "donor": _text("Whose records gave the new value."),
             "donor_count": _count("How many events those were."),
             "reason": _text("Why, or the figure that the rule used."),
-            "step": _count("Puts an event's corrections in the order in which they were made."),
+            "step": field(
+                "count", "Puts an event's corrections in the order in which they were made."
+            ),
         },
     ),
     table(
@@ -182,6 +202,7 @@ _VIEWS = [
             "value": _text("The text as the file has it."),
             "reason": _text("What is wrong, and how to mend it."),
         },
+        key="source file line field value reason",
     ),
     table(
         "files",
@@ -201,6 +222,7 @@ _VIEWS = [
             "problem": _text("Why the file was refused."),
             "copies": _text("Other paths at which the same content arrived."),
         },
+        key="source file sha256",
     ),
     table(
         "file_history",
@@ -223,6 +245,7 @@ _VIEWS = [
             "config_hash": _text("The SHA-256 of config."),
             "config": _text("Every setting, and the hash of each reference table, as JSON."),
         },
+        key="run_id",
     ),
     table(
         "loads",
@@ -235,9 +258,10 @@ _VIEWS = [
             ),
             "gate_failures": _text("What it failed, a failure a line."),
         },
+        key="run_id",
     ),
-    table("changes", "An annual total that the last run changed.", _CHANGE),
-    table("change_history", "An annual total that any run changed.", _CHANGE),
+    table("changes", "An annual total that the last run changed.", _CHANGE, key=_TOTAL_KEY),
+    table("change_history", "An annual total that any run changed.", _CHANGE, key=_TOTAL_KEY),
     table(
         "respellings",
         "A code that the warehouse spells differently from a file.",
@@ -246,19 +270,12 @@ _VIEWS = [
             "spelling": _text("As in the file."),
             "code": _text("As in the warehouse: from an alias, or the commonest case."),
         },
+        key="field spelling",
     ),
-    table(
-        "observations",
-        str(kinds.OBSERVER.description),
-        {
-            **_EVENT_ID,
-            **_SOURCE,
-            **kinds.OBSERVER.columns,
-            "catch_kg": _number("Kilograms as reported, or else from length or count."),
-            "reported_kg": _CATCH_TOTALS["reported_kg"],
-            **_FISHING_YEAR,
-            **_ORIGIN,
-        },
+    _view_of(
+        kinds.OBSERVER,
+        catch_kg=_total("Kilograms as reported, or else from length or count."),
+        reported_kg=_CATCH_TOTALS["reported_kg"],
     ),
     table(
         "tag_releases",
@@ -267,11 +284,10 @@ _VIEWS = [
             **_SOURCE,
             **_of(kinds.TAG_RELEASE, "tag date"),
             **_WHEN,
-            **_of(
-                kinds.TAG_RELEASE, "species length_cm age sex condition region latitude longitude"
-            ),
+            **_of(kinds.TAG_RELEASE, without=" ".join(["recaptured", *kinds.RECAPTURE_FIELDS])),
             **_ORIGIN,
         },
+        key="source file line",
     ),
     table(
         "tag_recaptures",
@@ -279,32 +295,22 @@ _VIEWS = [
         {
             **_SOURCE,
             **kinds.TAG_RECAPTURE.columns,
+            "tag": kinds.TAG_RELEASE.columns["tag"],
             **_WHEN,
             "release_date": field("date", "The day of release; null when no release has the tag."),
             "release_species": _text("The species as identified at release."),
             "release_length_cm": _number("Length at release in centimetres."),
-            "days_at_liberty": _count("Days from release to recapture."),
-            "distance_km": _number("Great-circle distance from release to recapture."),
+            "days_at_liberty": field(
+                "count", "Days from release to recapture; negative if a date is wrong."
+            ),
+            "distance_km": _total("Great-circle distance from release to recapture."),
             "release_file": _text("The release's file in tag_releases."),
             "release_line": _count("The release's line."),
             **_ORIGIN,
         },
+        key="source file line",
     ),
-    table(
-        "survey_tows",
-        str(kinds.SURVEY.description),
-        {**_EVENT_ID, **_SOURCE, **kinds.SURVEY.columns, **_FISHING_YEAR, **_ORIGIN},
-    ),
-    table(
-        "landings",
-        str(kinds.LANDINGS.description),
-        {**_SOURCE, **kinds.LANDINGS.columns, **_FISHING_YEAR, **_ORIGIN},
-    ),
-    table(
-        "specimens",
-        str(kinds.SPECIMEN.description),
-        {**_SOURCE, **kinds.SPECIMEN.columns, **_ORIGIN},
-    ),
+    *(_view_of(kind) for kind in kinds.OTHER_KINDS.values() if kind.name not in _OWN_VIEW),
     table(
         "estimates",
         "A result of an assessment. What does not apply is null.",
@@ -318,10 +324,11 @@ _VIEWS = [
             "age": _number("Age in years, or the first age of a group."),
             "level": _text("Any other class, such as a fleet or a level of a factor."),
             "estimate": _number("The estimate; of random draws, their median."),
-            "se": _number("Its standard error."),
+            "se": _total("Its standard error."),
             "lower": _number("The lower end of its 95 % interval."),
             "upper": _number("The upper end."),
         },
+        key="assessment quantity scenario species region fishing_year age level",
     ),
     table(
         "catch_series",
@@ -330,13 +337,14 @@ _VIEWS = [
             **_FISHING_YEAR,
             **_of(kinds.LOGBOOK, "region species"),
             "catch_kg": _number("Kilograms; for a history, midway between its scenarios."),
-            "low_kg": _number("With each history's low scenario."),
-            "high_kg": _number("With each history's high scenario."),
+            "low_kg": _total("With each history's low scenario."),
+            "high_kg": _total("With each history's high scenario."),
             "origin": _text(
                 "The histories that it comes from, or logbooks. If any history failed, it says "
                 "which, and the weights are null."
             ),
         },
+        key="fishing_year region species",
     ),
     table(
         "catch_derivations",
@@ -352,6 +360,7 @@ _VIEWS = [
             "catch_t": _number("Tonnes after it."),
             "is_result": field("yes_no", "Whether this is the history's result."),
         },
+        key="assessment scenario fishing_year region species step part",
     ),
     table(
         "assessments",
@@ -365,8 +374,14 @@ _VIEWS = [
             "notes": _text("What it did and left out, a note a line."),
             "warnings": _text("What to be wary of, a warning a line."),
         },
+        key="assessment",
     ),
-    table("species_table", str(reference.SPECIES.description), reference.SPECIES.columns),
-    table("area_table", str(reference.AREAS.description), reference.AREAS.columns),
+    table(
+        "species_table",
+        str(reference.SPECIES.description),
+        reference.SPECIES.columns,
+        key="species",
+    ),
+    table("area_table", str(reference.AREAS.description), reference.AREAS.columns, key="area"),
 ]
 VIEWS = {str(view.name): view for view in _VIEWS}

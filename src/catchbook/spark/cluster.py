@@ -12,12 +12,12 @@ from py4j.protocol import Py4JError
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
+from catchbook.models.database import quoted
 from catchbook.schemas.engine import Engine
 from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.spark.engine import Spark
 from catchbook.spark.reading import read_on_workers
 from catchbook.spark.session import session
-from catchbook.warehouse.connection import quoted
 from catchbook.warehouse.store.files import Job, Outcomes, Read
 
 
@@ -57,18 +57,15 @@ class Cluster(ExitStack):
         for part in parts:
             self._parts.setdefault(f"store.{part.stem}", []).append(part)
             db.execute(
-                f"insert into store.{part.stem} from read_parquet({quoted(part)}, hive_partitioning = false)"
+                f"insert into store.{part.stem} by name from read_parquet({quoted(part)}, hive_partitioning = false)"
             )
         return outcomes
 
     @contextmanager
-    def engine(self, db: DuckDBPyConnection, results: list[str]) -> Iterator[Spark]:
-        """A stand-in for `db`. Afterwards `db` has each step of `results` as a temporary view."""
+    def engine(self, db: DuckDBPyConnection) -> Iterator[Spark]:
+        """A stand-in for `db`, which builds models on Spark."""
         with _plain_failures(), duckdb.connect() as shadow:
-            engine = Spark(db, shadow, self._session, self._folder, self._parts, self._file_ids)
-            yield engine
-            for name in results:
-                engine.bring_back(name)
+            yield Spark(db, shadow, self._session, self._folder, self._parts, self._file_ids)
 
 
 @contextmanager

@@ -10,8 +10,8 @@ from functools import cache
 import sqlglot
 from sqlglot import exp
 
+from catchbook.models.database import sql_file
 from catchbook.schemas.errors import ConfigError
-from catchbook.steps import macros
 
 # fmt: off
 _AGREED = {
@@ -57,7 +57,9 @@ def to_spark(query: exp.Expr) -> str:
 
 @cache
 def _macros() -> dict[str, tuple[list[str], exp.Expr]]:
-    found = re.findall(r"macro (\w+)\(([^)]*)\) as\s(.*?);", macros(), re.DOTALL)
+    found = re.findall(
+        r"macro (\w+)\(([^)]*)\) as\s(.*?);", sql_file("catchbook.models", "macros"), re.DOTALL
+    )
     return {name: (names.split(", "), exp.paren(parse(body))) for name, names, body in found}
 
 

@@ -1,29 +1,24 @@
-"""Takes the statements that the steps send to DuckDB, and runs them on Spark.
+"""Takes the statements that build the models, and runs them on Spark.
 
 Tables go to Spark and come back as Parquet files, so no rows pass through its driver.
 """
 
-from collections import defaultdict
-from functools import reduce
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from duckdb import DuckDBPyConnection
 from pyarrow.parquet import read_metadata
 from pyspark.sql import DataFrame, SparkSession
-from sqlglot import exp
 
+from catchbook.models.database import define_macros, quoted
 from catchbook.spark.dialect import flat, parse, tables_in, to_spark
-from catchbook.steps import define_macros
-from catchbook.warehouse.connection import quoted
 
 _TYPES = {
     **{name: name for name in ("BIGINT", "BOOLEAN", "DATE", "DOUBLE", "INTEGER")},
-    **dict.fromkeys(("VARCHAR", "TIME"), "STRING"),
+    "VARCHAR": "STRING",
     '"NULL"': "INTEGER",
 }
-# Views that many steps read. Spark would shuffle their rows again for each, so it keeps them.
+# Views that many models read. Spark would shuffle their rows again for each, so it keeps them.
 _HELD = ("events", "reported_catch")
 # A table of fewer bytes is one partition, which needs no shuffle.
 _SMALL_BYTES = 2**20
@@ -48,72 +43,44 @@ class Spark:
         self._read_parts, self._read_ids = read_parts, read_ids
         self._paths = (folder / str(number) for number in count())
         self._parts: dict[str, list[Path]] = {}
-        self._unwritten: dict[str, list[DataFrame]] = defaultdict(list)
-        self._views: dict[str, set[str]] = {}
-        self._from_python: set[str] = set()
+        self._unwritten: dict[str, DataFrame] = {}
+        self._views: set[str] = set()
         define_macros(shadow)
 
-    def register(self, name: str, rows: Any) -> None:
-        """Small tables from Python go to DuckDB, and from there to Spark when a step reads them."""
-        self._db.register(name, rows)
-        self._from_python.add(name)
-
-    def unregister(self, name: str) -> None:
-        """Forgets such a table."""
-        self._db.unregister(name)
-        self._from_python.remove(name)
-
     def execute(self, query: str) -> DuckDBPyConnection:
-        """Runs a step. A plain query looks up codes, which DuckDB has."""
+        """Defines a model. A table is written when it is first read."""
         statement = parse(query)
-        if not isinstance(statement, exp.Create | exp.Insert):
-            return self._db.execute(query)
         name, select = statement.this.name, statement.expression
         inputs = tables_in(select)
-        if inputs & self._from_python:
-            self._parts.pop(name, None)
-            return self._db.execute(query)
         for table in sorted(inputs):
             self._provide(table)
-        if isinstance(statement, exp.Insert) and name not in self._parts:
-            self._provide(name)
         self._shadow.execute(query)
         if statement.args.get("kind") == "VIEW" and name not in _HELD:
             self._spark.sql(f"create or replace temp view `{name}` as {to_spark(select)}")
-            self._views[name] = inputs
+            self._views.add(name)
         else:
-            if isinstance(statement, exp.Create):
-                self._parts[name], self._unwritten[name] = [], []
-            self._unwritten[name].append(self._typed(to_spark(select), name))
+            self._unwritten[name] = self._typed(to_spark(select), name)
         return self._db
 
-    def bring_back(self, name: str) -> None:
-        """Shows a step's Parquet files to DuckDB, under the step's name."""
+    def rows_of(self, name: str) -> str:
+        """What DuckDB selects from to read a model that Spark has built."""
         self._provide(name)
         parts = self._parts.get(name) or [self._write(self._typed(f"select * from `{name}`", name))]
-        files = [quoted(file) for part in parts for file in _files_of(part)]
+        files = ", ".join(quoted(file) for part in parts for file in _files_of(part))
         columns = ", ".join(
             f'cast("{column}" as {kind}) as "{column}"'
             for column, kind in _columns(self._shadow, name).items()
         )
-        self._db.execute(f"drop table if exists temp.{name}")
-        self._db.execute(
-            f"create temp view {name} as select {columns} "
-            f"from read_parquet([{', '.join(files)}], hive_partitioning = false)"
-        )
+        return f"(select {columns} from read_parquet([{files}], hive_partitioning = false))"
 
     def _provide(self, name: str) -> None:
-        """Makes a table ready to read. Rows added to it since it was last read are one job."""
-        if name in self._views:
-            for table in sorted(self._views[name]):
-                self._provide(table)
+        """Makes a table ready to read. One that Spark has not built comes from DuckDB."""
+        if name in self._views or name in self._parts:
             return
-        if name not in self._parts:
-            self._parts[name] = [self._export(name), *self._read_parts.get(name, [])]
-        elif frames := self._unwritten.pop(name, None):
-            self._parts[name].append(self._write(reduce(DataFrame.union, frames)))
+        if name in self._unwritten:
+            self._parts[name] = [self._write(self._unwritten.pop(name))]
         else:
-            return
+            self._parts[name] = [self._export(name), *self._read_parts.get(name, [])]
         self._read(name).createOrReplaceTempView(f"`{flat(name)}`")
 
     def _read(self, name: str) -> DataFrame:
@@ -133,11 +100,7 @@ class Spark:
 
     def _export(self, name: str) -> Path:
         path, kinds = next(self._paths), _columns(self._db, name)
-        columns = ", ".join(
-            f'cast("{c}" as varchar) as "{c}"' if kind == "TIME" else f'"{c}"'
-            for c, kind in kinds.items()
-        )
-        rows = f"select {columns} from {name}"
+        rows = f"select * from {name}"
         if name in self._read_parts:
             rows += f" where file_id not in (select unnest({self._read_ids}))"
         path.mkdir()

@@ -9,11 +9,12 @@ from pathlib import Path
 
 from pyspark.sql import SparkSession
 
+from catchbook.fingerprints import code_hash
 from catchbook.ingest.archive import Archive
+from catchbook.models.database import fetch, quoted
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError, ConfigError
-from catchbook.steps import code_hash, fetch
-from catchbook.warehouse.connection import quoted, writable
+from catchbook.warehouse.connection import writable
 from catchbook.warehouse.store import layout
 from catchbook.warehouse.store.files import Job, Outcomes, read_files
 

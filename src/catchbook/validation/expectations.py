@@ -31,6 +31,10 @@ def suite_of(schema: pa.DataFrameSchema, *more: Json) -> Json:
         if "allowed_values" in limits:
             values = list(limits["allowed_values"])
             found.append(expectation("column_values_to_be_in_set", column=name, value_set=values))
+    if len(key := schema.unique or []) > 1:
+        found.append(expectation("compound_columns_to_be_unique", column_list=key))
+    elif key:
+        found.append(expectation("column_values_to_be_unique", column=key[0]))
     return {"name": schema.name, "expectations": [*found, *more], "meta": {}}
 
 

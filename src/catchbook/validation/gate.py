@@ -63,8 +63,8 @@ def _describe(name: str, result: Any, table: pd.DataFrame) -> tuple[bool, str]:
     )
     seen = f"{column or 'the table'} {'is' if len(table) == 1 else 'has'} {shown}"
     if not result.result:
-        seen = f"{column or 'the table'} could not be judged" + " (no such column)" * (
-            column not in table
-        )
+        seen = f"{column or 'the table'} could not be judged"
+        if column not in table:
+            seen += " (no such column)"
     wanted = asked.get("description") or f"{asked['type']} {arguments or ''}".strip()
     return asked.get("severity", "critical") == "critical", f"{name}: {seen}, but {wanted}."

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import duckdb
 
+from catchbook.models.database import quoted
 from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.schemas.names import WAREHOUSE_NAME
 
 _WRITING = {
     "checkpoint_threshold": "1TB",
-    "max_vacuum_tasks": "0",  # See `storage.tidy_if_worthwhile`.
+    "max_vacuum_tasks": "0",  # See `layout.tidy_if_worthwhile`.
     "fsync_mode": "none",  # Publishing flushes the file.
     # Trying these two takes a sixth of the time of writing, and they save little.
     "disabled_compression_methods": "fsst,alprd",
@@ -25,11 +26,6 @@ _NO_SHARED_PLANS = """
 set variable unwanted = (select name from duckdb_optimizers() where name = 'common_subplan');
 set disabled_optimizers = coalesce(getvariable('unwanted'), '')
 """
-
-
-def quoted(text: object) -> str:
-    """Text as an SQL string, for the few statements that take no parameters."""
-    return "'" + str(text).replace("'", "''") + "'"
 
 
 def _connect(scratch: Path) -> duckdb.DuckDBPyConnection:
@@ -59,7 +55,9 @@ def writable(
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """A private working copy, in the storage version that DuckDB 1.x clients can read."""
     # A copy that is not finished is thrown away, so it needs no log.
-    options = "recovery_mode 'no_wal_writes'" + ", storage_version 'v1.0.0'" * (not path.exists())
+    options = "recovery_mode 'no_wal_writes'"
+    if not path.exists():
+        options += ", storage_version 'v1.0.0'"
     with _connect(path.parent) as db:
         try:
             db.execute(f"attach {quoted(path)} as warehouse ({options})")
@@ -73,15 +71,21 @@ def writable(
         db.execute("checkpoint warehouse")
 
 
-@contextmanager
-def published(project: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """The project's warehouse, read-only."""
+def require_published(project: Path) -> Path:
+    """The project's warehouse, which must exist."""
     path = project / WAREHOUSE_NAME
     if not path.is_file():
         raise ConfigError(
             f"There is no {WAREHOUSE_NAME} in {project.resolve()}. Make it with `catchbook run`, "
             "or name the project's folder with --project."
         )
+    return path
+
+
+@contextmanager
+def published(project: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """The project's warehouse, read-only."""
+    path = require_published(project)
     with tempfile.TemporaryDirectory() as scratch, _connect(Path(scratch)) as db:
         try:
             db.execute(f"attach {quoted(path)} as warehouse (read_only)")

@@ -18,7 +18,7 @@ _RETRY_SECONDS = (0.2, 0.5, 1, 2, 4)
 
 
 @contextmanager
-def workspace(project: Path, wait: float, on_wait: Callable[[], None]) -> Iterator[Path]:
+def workspace(project: Path, wait: float, say: Callable[[str], None]) -> Iterator[Path]:
     """Takes the project's lock, clears what dead runs left, and gives an empty folder.
 
     The folder's name is new each time: DuckDB would replay a dead run's log into a reused one.
@@ -30,7 +30,7 @@ def workspace(project: Path, wait: float, on_wait: Callable[[], None]) -> Iterat
         lock.acquire(timeout=0)
     except Timeout:
         if wait:
-            on_wait()
+            say("Another run is in progress. Waiting for it.")
         try:
             lock.acquire(timeout=wait)
         except Timeout:

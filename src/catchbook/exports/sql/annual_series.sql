@@ -22,12 +22,12 @@ logged as (
 fished as (
     select
         e.fishing_year, count(distinct e.vessel) as fishing,
-        count(distinct case when c.event_key is not null then e.vessel end) as catching
-    from core.effort e
+        count(distinct case when c.event_id is not null then e.vessel end) as catching
+    from effort e
     left join (
-        select distinct event_key from core.catch
-        where unraised_kg > 0 and (len($species) = 0 or list_contains($species, species))
-    ) c on c.event_key = e.event_key
+        select distinct event_id from catch
+        where catch_kg > 0 and (len($species) = 0 or list_contains($species, species))
+    ) c on c.event_id = e.event_id
     where e.exclusion is null and (len($regions) = 0 or list_contains($regions, e.region))
         and e.source in (
             select source from annual_catch where len($species) = 0 or list_contains($species, species)

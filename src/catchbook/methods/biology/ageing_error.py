@@ -10,7 +10,9 @@ from pydantic import Field
 from catchbook.assess.ageing import ageing_error
 from catchbook.assess.errors import EstimationError
 from catchbook.methods._base import Chart, Context, Result, Series
+from catchbook.methods._codes import speller
 from catchbook.methods._records import Resampled, add_fit, file_columns, fitted
+from catchbook.schemas.codes import folded
 from catchbook.schemas.settings import Code
 
 
@@ -28,7 +30,9 @@ def run(settings: Settings, context: Context) -> Result:
         context, settings.file, columns | ({"species": "text"} if settings.species else {})
     )
     if settings.species:
-        rows = rows[rows["species"].str.upper().isin([settings.species.upper()])]
+        spell = speller(context, "species")
+        codes = rows["species"].map(lambda code: folded(spell(code)), na_action="ignore")
+        rows = rows[codes.isin([folded(spell(settings.species))])]
         if rows.empty:
             problem = f'{settings.file} has no species "{settings.species}". Check the code.'
             raise EstimationError("unknown_species", problem)

@@ -6,7 +6,7 @@ Quantities: `catch_rate_kg` per unit of effort, `detectable_change` (the precisi
 proportion) and `catch_t`.
 """
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
@@ -17,27 +17,18 @@ from catchbook.assess.sampling import detectable_change, resampled_sums
 from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._codes import chosen
 from catchbook.methods._samples import Sampled, by_region, spread, thin_sample
-from catchbook.schemas.settings import Codes
+from catchbook.schemas.effort import FIELDS, LISTED, TOTALS, formula_sql
+from catchbook.schemas.settings import Codes, one_of
 
-_SHOTS = "coalesce(days, 1) * coalesce(shots_per_day, 1)"
-# Each measure, from the effort fields of either view.
-_MEASURES = {
-    "km_gillnet_hours": f"{_SHOTS} * hours_per_shot * net_length_m / 1000",
-    "hours_fished": f"{_SHOTS} * hours_per_shot",
-    "hooks": f"{_SHOTS} * hooks",
-    "days": "coalesce(days, 1)",
-}
 _SAMPLE = """
     with observed as (
         select
             event_id, min(source) as source, min(trip) as trip, min(region) as region,
-            min(gear) as gear, min(fishing_year) as fishing_year, max(days) as days,
-            case when not $one_shot then max(shots_per_day) end as shots_per_day,
-            max(hours_per_shot) as hours_per_shot, max(net_length_m) as net_length_m, max(hooks) as hooks
+            min(gear) as gear, min(fishing_year) as fishing_year, {fields}
         from observations group by event_id
     )
     select e.source, coalesce(e.source || ':trip:' || e.trip, event_id) as unit, event_id, e.region,
-        e.gear, e.fishing_year, {measure} as effort, c.species, c.kg
+        e.gear, e.fishing_year, {observed} as effort, c.species, c.kg
     from observed e
     join (
         select event_id, species, case when count(*) = count(catch_kg) then exact_sum(catch_kg) end as kg
@@ -45,9 +36,9 @@ _SAMPLE = """
     ) c using (event_id)
     where $from_observers
     union all
-    select e.source, event_id, event_id, e.region, e.gear, e.fishing_year, {measure}, c.species,
+    select e.source, event_id, event_id, e.region, e.gear, e.fishing_year, e.{measure}_before_uplift, c.species,
         case when c.species is null then 0 else c.catch_kg / e.uplift_factor end
-    from effort e left join catch c using (event_id)
+    from core.corrected_effort e left join catch c using (event_id)
     where not $from_observers and list_contains($sources, e.source) and not e.is_corrected
     order by all
 """
@@ -55,9 +46,9 @@ _EFFORT = """
     select source, region, gear, fishing_year, exact_sum(effort) as effort,
         exact_sum(pow(effort * coalesce(cv, 0), 2)) as variance, count(*) - count(effort) as blanks
     from (
-        select *, {measure} * uplift_factor as effort,
+        select *, {measure}_before_uplift * uplift_factor as effort,
             coalesce(km_gillnet_hours_se / nullif(km_gillnet_hours, 0), hours_fished_se / nullif(hours_fished, 0)) as cv
-        from effort where in_fishery
+        from core.corrected_effort where exclusion is null
     )
     group by all order by all
 """
@@ -67,8 +58,8 @@ class Settings(Sampled):
     sample: Literal["observer", "logbook"] = Field(
         "observer", description="`observer`, or `logbook` for research logbooks named in `sources`."
     )
-    effort: Literal["km_gillnet_hours", "hours_fished", "hooks", "days"] = Field(
-        "km_gillnet_hours", description="The measure: also `hours_fished`, `hooks` set, or `days`."
+    effort: Annotated[str, one_of(TOTALS)] = Field(
+        "km_gillnet_hours", description=f"The measure: one of {LISTED}."
     )
     effort_sources: Codes = Field(
         [], description="The logbooks to raise to; by default all others."
@@ -87,7 +78,7 @@ class Settings(Sampled):
 def run(settings: Settings, context: Context) -> Result:
     result = Result()
     sample, effort = _inputs(settings, context, result)
-    species = sorted(chosen(sample, species=settings.species)["species"].dropna().unique())
+    species = sorted(chosen(context, sample, species=settings.species)["species"].dropna().unique())
     # An event says nothing about a rate if its effort, or its catch of one of the species, is unknown.
     is_usable = (sample["effort"] > 0) & (sample["kg"].notna() | ~sample["species"].isin(species))
     unusable = sample["event_id"][~is_usable].unique()
@@ -138,23 +129,29 @@ def run(settings: Settings, context: Context) -> Result:
 def _inputs(
     settings: Settings, context: Context, result: Result
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    measure, from_observers = _MEASURES[settings.effort], settings.sample == "observer"
+    measure, from_observers = settings.effort, settings.sample == "observer"
+    unread = "shots_per_day" if settings.one_shot_per_event else None
+    fields = ", ".join(f"max({'null' if name == unread else name}) as {name}" for name in FIELDS)
+    observed = formula_sql(TOTALS[measure].formula, is_used="{} is not null")
     sample = context.query(
-        _SAMPLE.format(measure=measure),
-        one_shot=settings.one_shot_per_event,
+        _SAMPLE.format(measure=measure, fields=fields, observed=observed),
         from_observers=from_observers,
         sources=settings.sources or [""],
     )
     effort = context.query(_EFFORT.format(measure=measure))
     effort = effort[~effort["source"].isin(settings.sources)]
     effort = chosen(
-        effort, source=settings.effort_sources, region=settings.regions, gear=settings.gears
+        context,
+        effort,
+        source=settings.effort_sources,
+        region=settings.regions,
+        gear=settings.gears,
     )
     if blanks := effort["blanks"].sum():
         result.warnings.append(
             f"{blanks:,} logbook events have no {settings.effort}, and add no catch."
         )
-    return chosen(sample, source=settings.sources, region=settings.regions), effort.dropna(
+    return chosen(context, sample, source=settings.sources, region=settings.regions), effort.dropna(
         subset="effort"
     )
 

@@ -122,9 +122,14 @@ def _start(part: Part, name: str, context: Context, result: Result) -> pd.DataFr
                 pd.DataFrame({"scenario": SCENARIOS}), how="cross"
             )
     if part.without_fisheries:
-        rows = rows.drop(chosen(rows, fishery=part.without_fisheries).index)
+        rows = rows.drop(chosen(context, rows, fishery=part.without_fisheries).index)
     rows = chosen(
-        rows, source=part.sources, fishery=part.fisheries, species=part.species, region=part.regions
+        context,
+        rows,
+        source=part.sources,
+        fishery=part.fisheries,
+        species=part.species,
+        region=part.regions,
     )
     if part.years:
         rows = rows[rows["fishing_year"].between(*part.years)]

@@ -43,7 +43,9 @@ def run(settings: Settings, context: Context) -> Result:
         logged = context.query(
             "select source, fishing_year, hours_fished from annual_effort order by all"
         )
-        hours = chosen(logged, source=settings.sources).groupby("fishing_year")["hours_fished"]
+        hours = chosen(context, logged, source=settings.sources).groupby("fishing_year")[
+            "hours_fished"
+        ]
         recorded = recorded.fillna(hours.sum(min_count=1))
     known, result = recorded.notna() & (vessels > 0), Result()
     if settings.hours_per_vessel is None and not known.any():

@@ -14,11 +14,11 @@ from pydantic import Field
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.sampling import resampled_sums
 from catchbook.methods._base import Chart, Context, Result, Series
-from catchbook.methods._codes import chosen, linked
+from catchbook.methods._codes import chosen, linked, speller
 from catchbook.methods._samples import Sampled, by_region, spread, thin_sample
 from catchbook.schemas.apportion import DISCARDED
+from catchbook.schemas.codes import matches
 from catchbook.schemas.settings import Codes
-from catchbook.validation.codes import matches
 
 _SAMPLES = {
     "observer": """
@@ -46,7 +46,7 @@ class Settings(Sampled):
 
 
 def run(settings: Settings, context: Context) -> Result:
-    rows = chosen(context.query(_SAMPLES[settings.sample]), source=settings.sources)
+    rows = chosen(context, context.query(_SAMPLES[settings.sample]), source=settings.sources)
     left_out = [
         fate for fate in rows["fate"].dropna().unique() if matches(settings.leave_out_fates, fate)
     ]
@@ -57,8 +57,8 @@ def run(settings: Settings, context: Context) -> Result:
     if settings.links:
         rows = linked(rows, context, settings.links)
     if settings.species:
-        rows = chosen(rows, species=[*settings.species, *settings.spread_from])
-    result, bars = Result(), []
+        rows = chosen(context, rows, species=[*settings.species, *settings.spread_from])
+    result, bars, spell = Result(), [], speller(context, "species")
     if blanks := rows["blanks"].sum():
         result.warnings.append(
             f"{blanks:,} records have no weight, and are left out of the shares."
@@ -68,7 +68,7 @@ def run(settings: Settings, context: Context) -> Result:
     for region, sample in by_region(rows, settings.by_region):
         weights = sample.pivot_table("kg", "unit", "species", "sum", fill_value=0)
         minor, takers = (
-            np.array([matches(codes, s) for s in weights])
+            np.array([matches([*map(spell, codes)], s) for s in weights])
             for codes in (settings.spread_from, settings.spread_over)
         )
         minor &= takers.any()

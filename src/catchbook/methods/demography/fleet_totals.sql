@@ -3,8 +3,8 @@ with events as (
     select event_id, hours_fished
     from effort
     where in_fishery and fishing_year = $fishing_year
-        and (len($gears::varchar[]) = 0 or list_contains($gears, upper(gear)))
-        and (len($regions::varchar[]) = 0 or list_contains($regions, upper(region)))
+        and (len($gears::varchar[]) = 0 or list_contains($gears, gear))
+        and (len($regions::varchar[]) = 0 or list_contains($regions, region))
 )
 
 select

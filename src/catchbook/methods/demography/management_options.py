@@ -17,10 +17,10 @@ from pydantic import Field, model_validator
 from catchbook.assess.demography import fleet_shares, life_table
 from catchbook.assess.errors import EstimationError
 from catchbook.methods._base import Chart, Context, Method, Result, Series
-from catchbook.methods._codes import species_in
+from catchbook.methods._codes import species_in, speller
 from catchbook.methods._uncertain import NonNegative, Schedule, draws_of, summary
+from catchbook.models.database import sql_file
 from catchbook.schemas.settings import Code, Codes, Section
-from catchbook.steps import sql_file
 
 _MOST_OPTIONS = 5000
 
@@ -119,7 +119,9 @@ def _totals(
         return given
     if not (years := [settings.fishing_year] if settings.fishing_year else years):
         raise EstimationError("no_catch", "Set fishing_year, to take catch from the logbooks.")
-    place = {key: [code.upper() for code in getattr(fleet, key)] for key in ("gears", "regions")}
+    place = {
+        f"{n}s": [*map(speller(context, n), getattr(fleet, f"{n}s"))] for n in ("gear", "region")
+    }
     species = species_in(context, "catch", settings.species)
     query = sql_file(__package__, "fleet_totals")
     rows = pd.concat(context.query(query, species=species, fishing_year=y, **place) for y in years)

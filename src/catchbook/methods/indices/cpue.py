@@ -16,9 +16,13 @@ from catchbook.methods._base import Chart, Context, Method, Result, Series
 from catchbook.methods._codes import chosen, species_codes, species_label
 from catchbook.methods._samples import by_region
 from catchbook.methods.indices._standardise import standardise
-from catchbook.schemas.settings import Codes
-from catchbook.steps import sql_file
+from catchbook.models.database import sql_file
+from catchbook.schemas.effort import LISTED, TOTALS
+from catchbook.schemas.settings import Codes, one_of
 
+# Without a column of days, an event's days are not known.
+_OFFSETS = {"none": "1", **{name: f"{name}_before_uplift" for name in TOTALS}, "days": "days"}
+Offset = Annotated[str, one_of(_OFFSETS)]
 Factor = Literal[
     "fishing_year",
     "year",
@@ -40,9 +44,7 @@ class Settings(Method):
         description="One of `fishing_year` and `year`, and any of `month`, `vessel`, `area`, `region`, "
         "`gear`, `source`, `net_length_m` and `depth_m`.",
     )
-    offset: Literal["none", "hours_fished", "km_gillnet_hours", "hooks", "days"] = Field(
-        "none", description="The effort: `hours_fished`, `km_gillnet_hours`, `hooks` or `days`."
-    )
+    offset: Offset = Field("none", description=f"The effort: `none`, or one of {LISTED}.")
     positive_only: bool = Field(
         False, description="Whether records with none of the species are left out."
     )
@@ -114,14 +116,17 @@ def _records(settings: Settings, species: list[str], context: Context) -> pd.Dat
         ["source", "gear", "region", "vessel", "month", *settings.factors, "kg", "effort", "fault"]
     )
     records = context.query(
-        f"with cpue_events as ({sql_file(__package__, 'cpue_events')}) select "
+        f"with offsets as (select *, {_OFFSETS[settings.offset]} as effort from core.corrected_effort), "
+        f"cpue_events as ({sql_file(__package__, 'cpue_events')}) select "
         f"{', '.join(columns)} from ({rows}) order by event_key",
         species=species,
-        offset=settings.offset,
         keep_apportioned=settings.keep_apportioned,
         by_day=by_day,
+        **({"offset": settings.offset} if by_day else {}),
     )
-    return chosen(records, source=settings.sources, gear=settings.gears, region=settings.regions)
+    return chosen(
+        context, records, source=settings.sources, gear=settings.gears, region=settings.regions
+    )
 
 
 def _usable(

@@ -42,7 +42,10 @@ class Settings(Method):
 def run(settings: Settings, context: Context) -> Result:
     result, species = Result(), species_codes(context, "survey_tows", settings.species)
     tows = chosen(
-        context.query(_TOWS, species=species), source=settings.sources, survey=settings.surveys
+        context,
+        context.query(_TOWS, species=species),
+        source=settings.sources,
+        survey=settings.surveys,
     )
     for quantity, (effort, axis) in _QUANTITIES.items():
         usable = tows[tows["kg"].notna() & (tows[effort] > 0)]

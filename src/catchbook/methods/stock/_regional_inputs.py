@@ -110,7 +110,7 @@ def build_model(
     regions, populations = list(settings.regions), settings.populations
     species_of, names = populations["species"].factorize()
     species = settings.read_species(list(names), context)
-    years, catch_t = _catch(settings, catch_rows, result)
+    years, catch_t = _catch(settings, catch_rows, context, result)
     cpue, cv = _catch_rates(settings, years, context, result)
     pairs = [
         (regions.index(name), regions.index(other))
@@ -138,21 +138,21 @@ def catch_scenarios(settings: RegionalSettings, context: Context) -> dict[str | 
 
 
 def _catch(
-    settings: RegionalSettings, rows: pd.DataFrame, result: Result
+    settings: RegionalSettings, rows: pd.DataFrame, context: Context, result: Result
 ) -> tuple[np.ndarray, Floats]:
     if lost := rows["estimate"][rows["region"].isna()].sum():
         raise EstimationError(
             "catch_without_region",
             f"{lost:,.1f} t of catch has no region. Give it one, in the area table or the catch history.",
         )
-    inside = chosen(rows, region=settings.regions)
+    inside = chosen(context, rows, region=settings.regions)
     if len(outside := rows.drop(inside.index)):
         result.notes.append(
             f"The catch of {', '.join(sorted(outside['region'].unique()))} is outside the model."
         )
     years, columns = np.arange(inside["fishing_year"].min(), inside["fishing_year"].max() + 1), []
     for name in settings.regions:
-        annual = chosen(inside, region=[name]).groupby("fishing_year")["estimate"].sum()
+        annual = chosen(context, inside, region=[name]).groupby("fishing_year")["estimate"].sum()
         if not settings.unrecorded_catch_is_zero:
             remedy = "Fill those years with a catch_history, or set unrecorded_catch_is_zero."
             need_every_year(annual.index, years, f"catch in {name}", remedy)
@@ -192,9 +192,9 @@ def _compositions(
     result: Result,
 ) -> tuple[Indices, Floats, Floats, Floats]:
     """Each region's year of most fish, its populations' counts and lengths, and its trips."""
-    rows = chosen(context.query(_OBSERVED), source=settings.observer_sources)
+    rows = chosen(context, context.query(_OBSERVED), source=settings.observer_sources)
     rows = linked(rows, context, settings.links) if settings.links else rows
-    rows = chosen(rows[rows["fishing_year"].isin(years)], region=settings.regions)
+    rows = chosen(context, rows[rows["fishing_year"].isin(years)], region=settings.regions)
     populations = settings.populations
     keys = [
         pd.MultiIndex.from_arrays([frame[c].str.upper() for c in populations])
@@ -228,14 +228,20 @@ def _compositions(
     by_trip = rows.groupby([region_of, "trip_id"])["fish"].sum()
     # Kish's effective number of trips.
     trips = by_year.sum(axis=1) ** 2 / (by_trip**2).groupby(level=0).sum().to_numpy(float)
-    return by_year.argmax(axis=1), counts, _lengths(settings, species, rows, result), trips
+    return by_year.argmax(axis=1), counts, _lengths(settings, species, rows, context, result), trips
 
 
 def _lengths(
-    settings: RegionalSettings, species: Species, rows: pd.DataFrame, result: Result
+    settings: RegionalSettings,
+    species: Species,
+    rows: pd.DataFrame,
+    context: Context,
+    result: Result,
 ) -> Floats:
     populations = settings.populations
-    rows = chosen(rows.dropna(subset="length_cm"), length_type=filter(None, [settings.length_type]))
+    rows = chosen(
+        context, rows.dropna(subset="length_cm"), length_type=filter(None, [settings.length_type])
+    )
     if len(types := rows["length_type"].dropna().str.upper().unique()) > 1:
         raise EstimationError(
             "mixed_lengths",

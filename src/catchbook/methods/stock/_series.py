@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from catchbook.assess._arrays import Floats
 from catchbook.assess.errors import EstimationError
 from catchbook.methods._base import Context
-from catchbook.methods._codes import chosen
+from catchbook.methods._codes import chosen, speller
+from catchbook.schemas.codes import folded
 from catchbook.schemas.settings import Code, Section
 
 _LABELS = ("scenario", "species", "region")
@@ -72,7 +73,7 @@ def read_catch(
         if rows["low"].isna().any():
             problem = f"{rows['origin'][0]}, so catch_series lacks its catch."
             raise EstimationError("input_failed", problem)
-        rows = chosen(rows, species=species)
+        rows = chosen(context, rows, species=species)
         if rows["low"].equals(rows["high"]):
             rows = rows.assign(scenario=None, estimate=rows["low"])
         else:
@@ -156,16 +157,22 @@ def _read(
         if len(found := rows[rows["quantity"] == quantity]):
             if origin.file and found.duplicated(["fishing_year", *_LABELS]).any():
                 raise EstimationError("bad_file", f"{origin.file} repeats a year. Remove one row.")
-            return chosen(_of_species(found, species), region=filter(None, [origin.region]))
+            return chosen(
+                context, _of_species(context, found, species), region=filter(None, [origin.region])
+            )
     raise EstimationError(
         "no_series",
         f"{origin.file or origin.assessment} gives no {' or '.join(wanted)} by year. Check `quantity`.",
     )
 
 
-def _of_species(rows: pd.DataFrame, species: list[str]) -> pd.DataFrame:
+def _of_species(context: Context, rows: pd.DataFrame, species: list[str]) -> pd.DataFrame:
     """A series that names no species, or exactly these added together, is taken whole."""
-    labels = [set(label.upper().split(" + ")) for label in rows["species"].dropna().unique()]
+    spell = speller(context, "species")
+    labels = [
+        {folded(spell(code)) for code in label.split(" + ")}
+        for label in rows["species"].dropna().unique()
+    ]
     if labels and rows["species"].isna().any():
         raise EstimationError(
             "ambiguous_series",
@@ -173,6 +180,6 @@ def _of_species(rows: pd.DataFrame, species: list[str]) -> pd.DataFrame:
         )
     return (
         rows
-        if labels in ([], [{code.upper() for code in species}])
-        else chosen(rows, species=species)
+        if labels in ([], [{folded(spell(code)) for code in species}])
+        else chosen(context, rows, species=species)
     )

@@ -20,7 +20,7 @@ from catchbook.methods.tags._non_reporting import (
     strata,
     total_non_reporting,
 )
-from catchbook.steps import sql_file
+from catchbook.models.database import sql_file
 
 
 def from_logbooks(
@@ -135,7 +135,7 @@ def _warn_of_doubts(
 ) -> None:
     caught = fish[fish["date"].notna()]
     known = pd.MultiIndex.from_frame(catch[["fishing_year", "vessel"]])
-    takers = pd.MultiIndex.from_arrays([caught["fishing_year"], caught["vessel"].str.upper()])
+    takers = pd.MultiIndex.from_arrays([caught["fishing_year"], caught["vessel"]])
     if strangers := int((~takers.isin(known)).sum()):
         result.warnings.append(
             f"{strangers:,} of {len(caught):,} recaptures name no vessel that logged the species "

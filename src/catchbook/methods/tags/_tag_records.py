@@ -5,9 +5,10 @@ from pydantic import Field
 
 from catchbook.assess.errors import EstimationError
 from catchbook.methods._base import Context, Result
+from catchbook.methods._codes import speller
 from catchbook.methods._records import OfSpecies
+from catchbook.models.database import sql_file
 from catchbook.schemas.settings import Codes
-from catchbook.steps import sql_file
 
 # So many recaptures would hardly all fail to come by chance (5 %).
 MISSED = 3
@@ -35,8 +36,8 @@ def tagged_fish(
     rows = context.query(
         sql_file(__package__, "tag_fates"),
         species=species,
-        poor_conditions=[code.upper() for code in settings.poor_conditions],
-        other_sectors=[code.upper() for code in settings.other_sectors],
+        poor_conditions=[*map(speller(context, "condition"), settings.poor_conditions)],
+        other_sectors=[*map(speller(context, "sector"), settings.other_sectors)],
     )
     removed = {name: int((rows["exclusion"] == name).sum()) for name in _EXCLUSIONS}
     fish = rows[rows["exclusion"].isna()].reset_index(drop=True).astype({"is_other_sector": bool})

@@ -16,7 +16,7 @@ from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._codes import species_in
 from catchbook.methods._records import OfSpecies, Resampled, add_fit, fitted
 from catchbook.methods._uncertain import Positive
-from catchbook.steps import sql_file
+from catchbook.models.database import sql_file
 
 _FEWEST = 3
 

@@ -9,7 +9,7 @@ with releases as (
 recaptures as (
     select
         r.id, c.date, c.fishing_year, c.region, c.vessel,
-        coalesce(list_contains($other_sectors, upper(c.sector)), false) as is_other_sector,
+        coalesce(list_contains($other_sectors, c.sector), false) as is_other_sector,
         case
             when r.id is null then 'recapture_without_release'
             when coalesce(c.released, is_other_sector) then 'released_alive'
@@ -57,7 +57,7 @@ ends as (
 select
     case
         when f.id <> f.first_id then 'released_again'
-        when list_contains($poor_conditions, upper(f.condition)) then 'poor_condition'
+        when list_contains($poor_conditions, f.condition) then 'poor_condition'
         else e.fault
     end as exclusion,
     f.date as release_date, f.fishing_year as release_year, f.age, f.length_cm,

@@ -19,8 +19,8 @@ from catchbook.methods._records import (
     file_columns,
 )
 from catchbook.methods._uncertain import Positive
+from catchbook.models.database import sql_file
 from catchbook.schemas.settings import Section
-from catchbook.steps import sql_file
 
 
 class Columns(Section):

@@ -17,8 +17,8 @@ class Arrivals:
         self._scratch, self._archive = scratch, Archive(project)
         self._packs_all = full or not self._archive.folder.exists()
         self._background = ThreadPoolExecutor(2)
-        self._foreseen = _foreseen(project)
-        latest_first = sorted([] if self._packs_all else self._foreseen, key=_saved, reverse=True)
+        self._expected = _files_named(project)
+        latest_first = sorted([] if self._packs_all else self._expected, key=_saved, reverse=True)
         self._hashes = {path: self._background.submit(sha256_of, path) for path in latest_first}
         self._started: dict[Path, Future[tuple[str, Path | None] | OSError]] = {}
         self._is_over = False
@@ -46,7 +46,7 @@ class Arrivals:
         """Compresses what is new, outside the archive: by default, what the configuration seems to name."""
         import pyarrow  # noqa: F401  Two threads must not import it at once.
 
-        for path in self._foreseen if paths is None else paths:
+        for path in self._expected if paths is None else paths:
             if path not in self._started:
                 copy = self._scratch / f"arrival-{len(self._started)}"
                 self._started[path] = self._background.submit(self._prepare, path, copy)
@@ -60,6 +60,12 @@ class Arrivals:
             self.copies[sha256] = copy
             self._archive.admit(copy.with_suffix(".zst"), sha256)
         return sha256
+
+    def release(self) -> bool:
+        """Frees the disk that `copies` takes, and says whether there were any."""
+        for path in self.copies.values():
+            path.unlink()
+        return bool(self.copies)
 
     def _prepare(self, path: Path, copy: Path) -> tuple[str, Path | None] | OSError:
         try:
@@ -85,7 +91,7 @@ def _saved(path: Path) -> float:
     return 0
 
 
-def _foreseen(project: Path) -> list[Path]:
+def _files_named(project: Path) -> list[Path]:
     """The files that the configuration seems to name. Its faults are reported when it is checked."""
     paths: dict[Path, None] = {}
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError):

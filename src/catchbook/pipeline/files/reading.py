@@ -3,29 +3,26 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pyarrow as pa
-from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.inbox import find_files
+from catchbook.models.database import fetch, put_table
 from catchbook.pipeline.files.archiving import Arrivals
-from catchbook.pipeline.files.catalog import Catalog, Entry
-from catchbook.pipeline.project import Project
-from catchbook.progress import Progress
+from catchbook.warehouse.store.catalog import Entry
+from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.errors import ConfigError, RefusedFile
 from catchbook.schemas.names import CONFIG_NAME
-from catchbook.steps import fetch, put_table
 from catchbook.warehouse.store.files import Job, Outcomes, Read, read_files
 from catchbook.warehouse.store.layout import forget_files
 
-if TYPE_CHECKING:
-    from catchbook.spark.cluster import Cluster
 
-
-def offers(project: Project, arrivals: Arrivals, progress: Progress) -> list[Entry]:
-    """Archives every file that a source's patterns match. Each is offered as a loaded entry."""
-    config = project.config
+def archive_inputs(bench: Workbench, arrivals: Arrivals) -> list[Entry]:
+    """Archives the reference tables and the sources' files. Each of those is offered as loaded."""
+    project, config, progress = bench.project, bench.project.config, bench.progress
+    for name, sha256 in bench.references.hashes.items():
+        if not project.archive.path(sha256).exists():
+            project.archive.add(project.folder / name, bench.scratch)
     found = [
         (name, file, path)
         for name, source in config.sources.items()
@@ -47,24 +44,14 @@ def offers(project: Project, arrivals: Arrivals, progress: Progress) -> list[Ent
 class Intake:
     """One run's reading. `copies` has, by hash, the content that need not come from the archive."""
 
-    def __init__(
-        self,
-        db: DuckDBPyConnection,
-        project: Project,
-        catalog: Catalog,
-        scratch: Path,
-        progress: Progress,
-        copies: dict[str, Path],
-        cluster: "Cluster | None" = None,
-    ) -> None:
-        self._db, self._project, self._catalog = db, project, catalog
-        self._scratch, self._progress = scratch, progress
-        self._copies, self._cluster = copies, cluster
+    def __init__(self, bench: Workbench, copies: dict[str, Path]) -> None:
+        self._bench, self._copies = bench, copies
+        self._db, self._project, self._catalog = bench.db, bench.project, bench.catalog
         self._outcomes = Outcomes()
         self._last_id = 0
 
-    def take(self, offered: list[Entry], full: bool) -> None:
-        """Updates the catalog and the store."""
+    def take(self, offered: list[Entry], full: bool) -> set[int]:
+        """Updates the catalog and the store. It gives the files whose rows no longer count."""
         sources = self._project.config.sources
         readings = {name: self._project.reading(name) for name in sources}
         stored = fetch(self._db, "select file_id, source, sha256, reading from store.contents")
@@ -99,7 +86,9 @@ class Intake:
                 self._db.execute(f"insert into store.{table} by name select * from read_rows")
         wanted = {(e.source, e.sha256) for e in self._catalog.entries if e.state == "loaded"}
         kept = {file_id for content, file_id in current.items() if content in wanted}
-        forget_files(self._db, {row["file_id"] for row in stored} - kept)
+        gone = {row["file_id"] for row in stored} - kept
+        forget_files(self._db, gone, "contents")
+        return gone
 
     def _candidates(self, name: str, offered: Iterable[Entry]) -> list[Entry]:
         """Files that are new or changed, and those refused before, which are tried again."""
@@ -182,8 +171,9 @@ class Intake:
             self._project.archive,
         )
         self._last_id += len(files)
-        if self._cluster:
-            self._progress.stage("Reading on Spark")
-            self._outcomes |= self._cluster.read(self._db, job)
+        db, cluster, progress = self._db, self._bench.cluster, self._bench.progress
+        if cluster:
+            progress.stage("Reading on Spark")
+            self._outcomes |= cluster.read(db, job)
         else:
-            self._outcomes |= read_files(self._db, job, self._scratch, self._copies, self._progress)
+            self._outcomes |= read_files(db, job, self._bench.scratch, self._copies, progress)

@@ -2,5 +2,5 @@
 select
     cast(null as varchar) as source, cast(null as integer) as file_id, cast(null as bigint) as line,
     cast(null as bigint) as event_key, message
-from apportion_doubts
+from apportioning_doubts
 where event_key is null

@@ -2,6 +2,5 @@
 -- of the annual totals.
 select
     e.source, e.file_id, e.line, e.event_key, 'Outside the fishery: ' || x.exclusion || '.' as message
-from scoped_events x
+from exclusions x
 join events e on e.event_key = x.event_key
-where x.exclusion is not null

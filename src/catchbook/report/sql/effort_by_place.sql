@@ -1,12 +1,12 @@
 -- One row per hundredth of a degree fished. Without a position, an event is at the middle of its area.
+-- `measured` has the events to draw, with their effort as `value`.
 with placed as (
     select
         coalesce(e.latitude, (a.min_latitude + a.max_latitude) / 2) as latitude,
         coalesce(e.longitude, (a.min_longitude + a.max_longitude) / 2) as longitude,
-        case $measure when 'km_gillnet_hours' then km_gillnet_hours when 'hours_fished' then hours_fished else 1 end as value
-    from core.effort e
-    left join core.area_table a on a.area = e.area
-    where e.source = $source and e.exclusion is null
+        e.value
+    from measured e
+    left join area_table a on a.area = e.area
 )
 
 select

@@ -5,6 +5,6 @@ select
     cast(null as varchar) as event_id,
     'Every date is day ' || min(day(date)) || ' of its month. If these are monthly returns, give the '
     || 'date column a format without %d, such as "' || strftime(min(date), '%%Y-%%m-%d') || '".' as message
-from (select distinct source, date from core.effort where date is not null) as dates
+from (select distinct source, date from core.events where date is not null) as dates
 group by source
 having count(*) >= 3 and min(day(date)) = max(day(date))

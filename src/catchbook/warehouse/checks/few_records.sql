@@ -2,7 +2,7 @@
 -- source or one of its regions, or has none. A file may be missing.
 with by_region as (
     select source, region, fishing_year, sum(events + outside_events) as n
-    from core.annual_effort
+    from core.effort_totals
     group by source, region, fishing_year
 ),
 
@@ -27,7 +27,7 @@ findings as (
         place || ' has ' || n || ' events in ' || fishing_year || ', against ' || n_before
         || ' before and ' || n_after || ' after.' as message
     from runs
-    cross join settings s
+    cross join core.settings s
     where n_before >= s.min_records and n_after >= s.min_records
         and n < s.few_records_share * least(n_before, n_after)
     union all
@@ -37,7 +37,7 @@ findings as (
         || case when next_year > fishing_year + 2 then ' to ' || (next_year - 1) else '' end
         || ', against ' || n || ' before and ' || n_after || ' after.'
     from runs
-    cross join settings s
+    cross join core.settings s
     where next_year > fishing_year + 1 and least(n, n_after) >= s.min_records
 )
 

@@ -2,7 +2,7 @@
 -- source's first file lacks and nothing reads. A header may have changed.
 with listed as (
     select f.source, f.file_id, f.path_rank, f.records_per_row, c.fields, c.unread
-    from loaded_files f
+    from core.loaded_files f
     join store.contents c on c.file_id = f.file_id
 ),
 

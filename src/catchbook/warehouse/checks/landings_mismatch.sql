@@ -2,12 +2,12 @@
 -- more than `landings_tolerance`.
 with landed as (
     select source, fishing_year, species, exact_sum(catch_kg) as kg
-    from core.landings
+    from core.landings_records
     group by source, fishing_year, species
 ),
 
 logged as (
-    select fishing_year, species, exact_sum(reported_kg) as kg from core.annual_catch group by fishing_year, species
+    select fishing_year, species, exact_sum(reported_kg) as kg from core.catch_totals group by fishing_year, species
 )
 
 select
@@ -17,5 +17,5 @@ select
     || ' and the landings ' || shown(l.kg) || ' kg.' as message
 from landed l
 join logged g on g.fishing_year = l.fishing_year and g.species = l.species
-cross join settings s
+cross join core.settings s
 where abs(g.kg - l.kg) > s.landings_tolerance * l.kg

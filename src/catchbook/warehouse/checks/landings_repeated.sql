@@ -6,8 +6,8 @@ with ranked as (
         min(f.path_rank) over (
             partition by l.source, l.year, l.month, l.fishery, l.area, l.region, l.species, l.form
         ) as first_rank
-    from core.landings l
-    join loaded_files f on f.file_id = l.file_id
+    from core.landings_records l
+    join core.loaded_files f on f.file_id = l.file_id
     where l.catch_kg is not null
 )
 
@@ -16,5 +16,5 @@ select distinct
     f.file || ' also has ' || r.species || ' in ' || r.year
     || ', and both are counted. If one replaces the other, withdraw the old one.' as message
 from ranked r
-join loaded_files f on f.source = r.source and f.path_rank = r.first_rank
+join core.loaded_files f on f.source = r.source and f.path_rank = r.first_rank
 where r.path_rank > r.first_rank

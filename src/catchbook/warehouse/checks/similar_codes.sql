@@ -2,7 +2,8 @@
 -- into 7. They stay apart until `codes` or an alias joins them.
 with stripped as (
     select distinct field, code, regexp_replace(upper(code), '^0+| |[.]$', '', 'g') as bare
-    from codes
+    from core.codes
+    where records > 0
 )
 
 select

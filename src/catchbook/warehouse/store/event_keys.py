@@ -1,10 +1,10 @@
 """The SQL that names events. It fixes each event_id, so what it gives never changes."""
 
 from catchbook.ingest.presets import is_row_per_event
+from catchbook.models.database import quoted
 from catchbook.schemas.config import Source
 from catchbook.schemas.fields import about
-from catchbook.schemas.kinds import KINDS
-from catchbook.warehouse.connection import quoted
+from catchbook.schemas.kinds import EVENT_FIELDS, KINDS
 
 # Unnamed rows that agree on these are one event.
 _IDENTITY = (
@@ -12,6 +12,10 @@ _IDENTITY = (
     *("area", "region", "latitude", "longitude", "depth_m", "gear"),
     *("days", "shots_per_day", "hours_per_shot", "net_length_m", "hooks"),
 )
+# Any later field of an event joins them only if the user maps it, or names it in `one_event_per`.
+_LATER = [
+    n for n in EVENT_FIELDS if n not in (*_IDENTITY, "event", "end_latitude", "end_longitude")
+]
 
 
 def with_keys(name: str, source: Source, rows: str) -> str:
@@ -32,7 +36,7 @@ def with_keys(name: str, source: Source, rows: str) -> str:
 def _identity(source: Source, chosen: list[str]) -> str:
     """The text that names a row's event. An absent field is the same as a blank one."""
     columns, parts = KINDS[source.kind].columns, []
-    for name in _IDENTITY:
+    for name in (*_IDENTITY, *(n for n in _LATER if n in chosen or source.columns.get(n))):
         if name in columns and (name in chosen or not chosen):
             value = name
             if about(columns[name], "reads") == "code":

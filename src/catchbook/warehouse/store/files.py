@@ -15,7 +15,7 @@ from catchbook.ingest.bundles import Bundle
 from catchbook.ingest.cells.values import Unsettled
 from catchbook.ingest.formats.detect import is_text
 from catchbook.ingest.formats.table import header_key
-from catchbook.ingest.records import Learnt, Records
+from catchbook.ingest.records import Records, SharedLayouts
 from catchbook.progress import Progress
 from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
@@ -75,7 +75,7 @@ class _Reader:
     scratch: Path
     copies: dict[str, Path]
     last_id: int
-    learnt: Learnt = field(default_factory=Learnt)
+    shared: SharedLayouts = field(default_factory=SharedLayouts)
 
     def outcomes(self, progress: Progress) -> Iterator[tuple[str, Read | RefusedFile]]:
         bundled = set()
@@ -87,10 +87,8 @@ class _Reader:
                 if sha256 not in bundled:
                     yield sha256, self._one_file(sha256, progress)
             except RefusedFile as refusal:
-                yield (
-                    sha256,
-                    RefusedFile(str(refusal)),
-                )  # Without the rows that its traceback holds.
+                # A new error is free of the rows that this one's traceback holds.
+                yield sha256, RefusedFile(str(refusal))
 
     def _content(self, sha256: str) -> Path:
         """Files are never read from the inbox, so that what is loaded is what is kept."""
@@ -102,7 +100,7 @@ class _Reader:
     def _open(self, path: Path) -> Records:
         source, start_month = self.job.sources[self.source], self.job.year_start_month
         return Records(
-            path, source, KINDS[source.kind], self.scratch, self.source, start_month, self.learnt
+            path, source, KINDS[source.kind], self.scratch, self.source, start_month, self.shared
         )
 
     def _one_file(self, sha256: str, progress: Progress) -> Read:

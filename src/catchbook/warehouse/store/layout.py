@@ -1,39 +1,19 @@
 """The stored format.
 
-Schema `store` holds what was read from files, and the history of runs. Only a migration changes
-its layout. Schema `core` holds what is derived from it, and is rebuilt whenever that would differ.
+Schema `store` holds what was read from files, and the history of runs. Its tables of records follow
+the kinds, and only a migration changes anything else. Schema `core` holds what is derived from it.
 """
 
 from collections.abc import Iterable
 
-import pandera.pandas as pa
 from duckdb import DuckDBPyConnection
 
-from catchbook.schemas.errors import CatchbookError, ConfigError
-from catchbook.schemas.fields import about, table
+from catchbook.schemas.errors import CatchbookError
+from catchbook.schemas.fields import about
 from catchbook.schemas.gate import LOAD
-from catchbook.schemas.kinds import KINDS, LOGBOOK, LOGBOOK_CATCH_FIELDS
+from catchbook.schemas.kinds import STORED, stored_columns
 from catchbook.warehouse.store.migrations import FORMAT_VERSION, migrate
 
-
-def _logbook_part(name: str, fields: Iterable[str]) -> pa.DataFrameSchema:
-    return table(name, "", {field: LOGBOOK.columns[field] for field in fields})
-
-
-# Logbooks are stored in two parts, so that effort repeated on species rows is written once.
-STORED = {
-    "logbook_events": _logbook_part(
-        "logbook_events", (name for name in LOGBOOK.columns if name not in LOGBOOK_CATCH_FIELDS)
-    ),
-    "logbook_catch": _logbook_part("logbook_catch", LOGBOOK_CATCH_FIELDS),
-    **{name: kind for name, kind in KINDS.items() if name != "logbook"},
-}
-_KEYS = {
-    "logbook_events": ["event_key bigint"],
-    "logbook_catch": ["event_key bigint", "row_hash ubigint"],
-    "observer": ["event_key bigint"],
-    "survey": ["event_key bigint", "row_hash ubigint"],
-}
 _PER_FILE = {
     "contents": (
         "source varchar, kind varchar, sha256 varchar, reading varchar, rows_read bigint, "
@@ -81,41 +61,45 @@ _HISTORY = {
 }
 _DELETED_SHARE = 0.2
 FILE_TABLES = (*_PER_FILE, *STORED)
+TABLES = (*_HISTORY, *FILE_TABLES)
 
 
 def prepare(db: DuckDBPyConnection) -> None:
     """Lays out a new warehouse, or brings a stored one up to this release's format."""
-    tables = db.execute(
-        "select schema_name, table_name from duckdb_tables() where database_name = 'warehouse'"
-    ).fetchall()
-    if not tables:
-        _create(db)
-    elif ("store", "meta") not in tables:
+    if not (found := _columns(db)):
+        db.execute("create schema store; create schema core")
+        layouts = _HISTORY | {name: f"file_id integer, {rest}" for name, rest in _PER_FILE.items()}
+        for name, columns in layouts.items():
+            db.execute(f"create table store.{name} ({columns})")
+    elif "store.meta" in found:
+        migrate(db, int(str(get_meta(db, "format_version"))))
+    else:
         raise CatchbookError(
             "warehouse.duckdb was not made by catchbook, so it was left alone. Move it away."
         )
-    migrate(db, int(str(get_meta(db, "format_version"))))
+    _follow_the_kinds(db)
     set_meta(db, "format_version", str(FORMAT_VERSION))
 
 
-def require_current_format(db: DuckDBPyConnection) -> None:
-    """For commands that read the working tables of a published warehouse."""
-    if get_meta(db, "format_version") != str(FORMAT_VERSION):
-        raise ConfigError(
-            "The warehouse is from another version of catchbook. Run `catchbook run` first."
-        )
+def _columns(db: DuckDBPyConnection) -> dict[str, list[str]]:
+    query = (
+        "select schema_name || '.' || table_name, list(column_name) from duckdb_columns() "
+        "where database_name = 'warehouse' group by 1"
+    )
+    return dict(db.execute(query).fetchall())
 
 
-def _create(db: DuckDBPyConnection) -> None:
-    layouts = _HISTORY | {name: f"file_id integer, {rest}" for name, rest in _PER_FILE.items()}
+def _follow_the_kinds(db: DuckDBPyConnection) -> None:
+    """Adds any new kind or field. Files that may have a new field are then read again."""
+    found = _columns(db)
     for name, schema in STORED.items():
-        fields = [f"{n} {about(column, 'sql_type')}" for n, column in schema.columns.items()]
-        layouts[name] = ", ".join(["file_id integer", "line bigint", *_KEYS.get(name, []), *fields])
-    db.execute("begin; create schema store; create schema core")
-    for name, columns in layouts.items():
-        db.execute(f"create table store.{name} ({columns})")
-    set_meta(db, "format_version", str(FORMAT_VERSION))
-    db.execute("commit")
+        present = found.get(f"store.{name}", [])
+        new = [f"{n} {kind}" for n, kind in stored_columns(name).items() if n not in present]
+        if not present:
+            db.execute(f"create table store.{name} ({', '.join(new)})")
+        elif new:
+            db.execute(";".join(f"alter table store.{name} add column {column}" for column in new))
+            db.execute("update store.contents set reading = null where kind = ?", [schema.name])
 
 
 def get_meta(db: DuckDBPyConnection, key: str) -> str | None:
@@ -130,10 +114,10 @@ def set_meta(db: DuckDBPyConnection, key: str, value: str) -> None:
     db.execute("insert into store.meta values (?, ?)", [key, value])
 
 
-def forget_files(db: DuckDBPyConnection, file_ids: Iterable[int]) -> None:
-    """Removes what was read from these files. The archive keeps the files themselves."""
+def forget_files(db: DuckDBPyConnection, file_ids: Iterable[int], *tables: str) -> None:
+    """Removes what was read from these files, by default from every table. The archive keeps them."""
     if listed := ", ".join(map(str, file_ids)):
-        for name in FILE_TABLES:
+        for name in tables or FILE_TABLES:
             db.execute(f"delete from store.{name} where file_id in ({listed})")
 
 

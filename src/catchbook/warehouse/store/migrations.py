@@ -1,24 +1,41 @@
 """Brings a warehouse stored by an earlier release up to this one's format.
 
-To change the layout of schema `store`, raise `FORMAT_VERSION`, add the statements that lead to it
-here, and add a warehouse of the new format to `tests/formats`.
+A new kind or field needs nothing here. For any other change to schema `store`, raise `FORMAT_VERSION`,
+add the statements that lead to it, and add a project of the new format to `tests/promises/formats`.
 """
 
 from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.errors import CatchbookError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Format 1 kept a hash of every row. Format 2 marks the rows that repeat an earlier one.
+_MARK_DUPLICATES = """
+    alter table store.{0} add column is_duplicate boolean default false;
+    update store.{0} t set is_duplicate = true
+    from (
+        select file_id, event_key, row_hash, min(line) as first_line from store.{0}
+        group by all having min(line) < max(line)
+    ) r
+    where t.file_id = r.file_id and t.event_key = r.event_key and t.row_hash = r.row_hash
+        and t.line > r.first_line;
+    alter table store.{0} drop column row_hash;
+"""
 # The SQL that turns the format before into this one.
-MIGRATIONS: dict[int, str] = {}
+MIGRATIONS = {2: _MARK_DUPLICATES.format("logbook_catch") + _MARK_DUPLICATES.format("survey")}
 
 
-def migrate(db: DuckDBPyConnection, stored_version: int) -> None:
-    """Runs on the private copy, so a failure leaves the published warehouse as it was."""
+def require_known(stored_version: int) -> None:
+    """Refuses a warehouse of a later release."""
     if stored_version > FORMAT_VERSION:
         raise CatchbookError(
             f"warehouse.duckdb has format {stored_version}, and this version of catchbook knows "
             f"formats up to {FORMAT_VERSION}. Upgrade catchbook."
         )
+
+
+def migrate(db: DuckDBPyConnection, stored_version: int) -> None:
+    """Runs on the private copy, so a failure leaves the published warehouse as it was."""
+    require_known(stored_version)
     for version in range(stored_version + 1, FORMAT_VERSION + 1):
         db.execute(MIGRATIONS[version])

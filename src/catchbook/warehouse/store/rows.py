@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from catchbook.ingest.formats.table import FILE_STEP, decoded
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.records import Batch
+from catchbook.ingest.repeats import Seen, mixed
 from catchbook.schemas.config import Source
-from catchbook.schemas.kinds import KINDS
-from catchbook.validation.contract import any_breach, faults_sql
+from catchbook.schemas.contract import any_breach, faults_sql
+from catchbook.schemas.kinds import EVENT_FIELDS, KINDS, LOGBOOK_CATCH_FIELDS, stored_columns
 from catchbook.warehouse.store.event_keys import with_keys
-from catchbook.warehouse.store.layout import STORED, forget_files
+from catchbook.warehouse.store.layout import forget_files
 
 # Batches are written together, because each statement has a fixed cost.
 _FLUSH_RECORDS = 500_000
@@ -36,6 +37,7 @@ class Loader:
         self._pending: list[tuple[int, Batch]] = []
         self._pending_records = self._held_records = 0
         self._written: set[int] = set()
+        self._rows_seen, self._events_seen = Seen(), Seen()
         self._background = ThreadPoolExecutor(1)
         self._writing: Future[None] | None = None
 
@@ -70,6 +72,7 @@ class Loader:
         if file_id in self._written:
             self._wait()
             forget_files(self._db, [file_id])
+            self._rows_seen, self._events_seen = Seen(), Seen()
 
     def _wait(self) -> None:
         if self._writing:
@@ -78,6 +81,8 @@ class Loader:
     def _flush(self) -> None:
         if self._pending:
             self._wait()
+            if self._pending[0][0] not in self._written:  # Rows are compared within a file.
+                self._rows_seen, self._events_seen = Seen(), Seen()
             self._written |= {file_id for file_id, _ in self._pending}
             self._writing = self._background.submit(self._write, self._pending)
             self._pending, self._pending_records = [], 0
@@ -94,26 +99,15 @@ class Loader:
 
     def _write_other(self, batches: list[tuple[int, Batch]]) -> None:
         records = _joined([(file_id, _plain(batch.records)) for file_id, batch in batches])
-        is_suspect = self._breaks_schema(records)
-        is_accepted = self._set_aside(batches, is_suspect)
-        rows, columns = "batch", ["file_id", "line", *self._schema.columns]
+        records = records.filter(self._set_aside(batches, self._breaks_schema(records)))
         if "event" in self._schema.columns:
-            rows = f"({with_keys(self._name, self._source, rows)})"
-            columns += ["event_key", *{"row_hash"} & set(records.column_names)]
-        with _registered(self._db, batch=records.filter(is_accepted)):
-            self._db.execute(
-                f"insert into store.{self._source.kind} by name select {', '.join(columns)} from {rows}"
-            )
+            records = records.append_column("event_key", self._named(records)["event_key"])
+        self._insert(self._source.kind, records)
 
     def _write_logbook(self, batches: list[tuple[int, Batch]]) -> None:
         """An event's rows mostly follow each other, so only the first of each run is named."""
-        event_fields, catch_fields = (
-            list(STORED[f"logbook_{part}"].columns) for part in ("events", "catch")
-        )
-        of_heads, of_rows = (
-            ["line", *event_fields, *["row_text"] * self._by_row],
-            ["line", "row_hash"],
-        )
+        of_heads = ["line", *EVENT_FIELDS, *(["row_text"] if self._by_row else [])]
+        of_rows = ["line", "row_hash", *LOGBOOK_CATCH_FIELDS]
         firsts, runs, count = [], [], 0
         for file_id, batch in batches:
             starts = np.flatnonzero(np.diff(batch.runs, prepend=-1) > 0)
@@ -122,43 +116,50 @@ class Loader:
             runs.append(batch.runs + count)
             count += starts.size
         heads, run = _joined(firsts), np.concatenate(runs)
-        catch = _joined([(n, _plain(b.records.select(of_rows + catch_fields))) for n, b in batches])
+        catch = _joined([(n, _plain(batch.records.select(of_rows))) for n, batch in batches])
         is_suspect = self._breaks_schema(heads)[run] | self._breaks_schema(catch)
         if not (is_accepted := self._set_aside(batches, is_suspect)).all():
             catch, run = catch.filter(is_accepted), run[is_accepted]
         lines = np.full(count, _NO_LINE)
         np.minimum.at(lines, run, catch["line"].to_numpy())
+        named = self._named(heads)
+        # Runs of one event that agree, as in a file that is sorted by species, are stored once.
+        is_stored = lines != _NO_LINE
+        is_stored[is_stored] = ~self._events_seen.add(named["version"].to_numpy()[is_stored])
         heads = heads.drop_columns("line").append_column("line", pa.array(lines))
-        heads = heads.append_column("position", pa.arange(0, count))
-        if (lines == _NO_LINE).any():
-            heads = heads.filter(lines != _NO_LINE)
-        with _registered(self._db, heads=heads):
-            named = with_keys(self._name, self._source, "heads")
-            found = self._db.sql(f"select position, event_key from ({named})").to_arrow_table()
-        keys = np.zeros(count, dtype=np.int64)
-        keys[found["position"].to_numpy()] = found["event_key"].to_numpy()
-        head_keys = keys[lines != _NO_LINE]
-        # In a file sorted some other way an event has many runs, which are worth merging.
-        sample = head_keys[head_keys % (1 + count // 4096) == 0]
-        is_scattered = np.unique(sample).size < 0.7 * sample.size
-        line, merging = ("min(line)", "group by all") if is_scattered else ("line", "")
-        with _registered(
-            self._db,
-            heads=heads.append_column("event_key", pa.array(head_keys)),
-            batch=catch.append_column("event_key", pa.array(keys[run])),
-        ):
-            self._db.execute(f"""
-                insert into store.logbook_events by name
-                select file_id, {line} as line, event_key, {", ".join(event_fields)} from heads {merging};
-                insert into store.logbook_catch by name select * from batch;
-            """)
+        self._insert(
+            "logbook_events", heads.append_column("event_key", named["event_key"]).filter(is_stored)
+        )
+        self._insert(
+            "logbook_catch", catch.append_column("event_key", named["event_key"].take(run))
+        )
+
+    def _named(self, records: pa.Table) -> pa.Table:
+        """Each record's `event_key`, and a `version` that differs with its file and event fields."""
+        fields = ", ".join(name for name in EVENT_FIELDS if name in records.column_names)
+        query = (
+            f"select position, event_key, hash(file_id, event_key, {fields}) as version "
+            f"from ({with_keys(self._name, self._source, 'batch')})"
+        )
+        with _registered(self._db, batch=_numbered(records)):
+            found = self._db.sql(query).to_arrow_table()
+        places = np.empty(len(found), dtype=np.intp)
+        places[found["position"].to_numpy()] = np.arange(len(found))
+        return found.take(places)
+
+    def _insert(self, table: str, records: pa.Table) -> None:
+        if "row_hash" in records.column_names:
+            parts = (records[name].to_numpy() for name in ("row_hash", "event_key", "file_id"))
+            is_duplicate = self._rows_seen.add(mixed(*parts))
+            records = records.append_column("is_duplicate", pa.array(is_duplicate))
+        with _registered(self._db, batch=records.select(list(stored_columns(table)))):
+            self._db.execute(f"insert into store.{table} by name select * from batch")
 
     def _breaks_schema(self, records: pa.Table) -> NDArray[np.bool_]:
         """Judges the fields that the table has."""
         breach = any_breach(self._schema, records.column_names)
-        numbered = records.append_column("position", pa.arange(0, len(records)))
         found = np.zeros(len(records), dtype=bool)
-        with _registered(self._db, batch=numbered):
+        with _registered(self._db, batch=_numbered(records)):
             query = f"select position from batch where {breach}"
             found[self._db.sql(query).fetchnumpy()["position"]] = True
         return found
@@ -197,6 +198,10 @@ class Loader:
         rejected = db.sql(query).fetchnumpy()["place"]
         places = [n * FILE_STEP + batch.records["line"].to_numpy() for n, batch in batches]
         return ~np.concatenate([np.isin(of_batch, rejected) for of_batch in places])
+
+
+def _numbered(records: pa.Table) -> pa.Table:
+    return records.append_column("position", pa.arange(0, len(records)))
 
 
 def _plain(records: pa.Table) -> pa.Table:

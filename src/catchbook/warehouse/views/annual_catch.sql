@@ -4,7 +4,7 @@ select
     catch_kg + 1.96 * catch_se_kg as catch_upper_kg
 from (
     select c.*, sqrt(coalesce(x.variance, 0)) as catch_se_kg
-    from core.annual_catch c
-    left join core.annual_catch_errors x on x.source = c.source and x.fishing_year = c.fishing_year
+    from core.catch_totals c
+    left join core.catch_variances x on x.source = c.source and x.fishing_year = c.fishing_year
         and x.region is not distinct from c.region and x.species = c.species
 ) as totals

@@ -14,7 +14,7 @@ with parts as (
     select
         'logbooks', 'logbooks', fishing_year, region, species,
         cast(sum(cast(catch_kg as decimal(38, 9))) as double), null
-    from core.annual_catch
+    from core.catch_totals
     where catch_kg is not null
     group by fishing_year, region, species
 ),

@@ -1,0 +1,64 @@
+"""Settles a file's decimal mark and date order from all of its values."""
+
+import pandera.pandas as pandera
+import pyarrow.compute as pc
+
+from catchbook.ingest.convert import Style, texts_of
+from catchbook.ingest.cells.dates import OrderVotes
+from catchbook.ingest.cells.numbers import MarkVotes
+from catchbook.ingest.cells.values import clean
+from catchbook.ingest.formats.table import Table
+from catchbook.ingest.mapping import Mapping
+from catchbook.schemas.errors import RefusedFile
+from catchbook.schemas.fields import about
+
+# Numbers that prove a decimal point, and are too many to be looked at one by one.
+_POINT_ONLY = r"^-?[0-9]+\.([0-9]{1,2}|[0-9]{4,})$"
+
+
+def settle_style(
+    table: Table, mapping: Mapping, schema: pandera.DataFrameSchema, mark: str | None
+) -> Style:
+    """Reads the whole table. A file that could be read in two ways is refused."""
+    bindings = [*mapping.bindings.values(), *mapping.catches.values()]
+    reads = {b.field: about(schema.columns[b.field], "reads") for b in bindings if not b.derive}
+    numeric = [b for b in bindings if b.columns and reads.get(b.field) in ("number", "degrees")]
+    dated = [b for b in bindings if reads.get(b.field) == "date" and not b.spec.format]
+    marks, orders = MarkVotes(), {binding.field: OrderVotes() for binding in dated}
+    for chunk in table.chunks():
+        for binding in [] if mark else numeric:
+            texts = texts_of(binding, chunk)
+            if (stored := chunk.numbers.get(binding.columns[0])) is not None:
+                texts = texts.filter(pc.is_null(stored))
+            texts = texts.filter(pc.match_substring_regex(texts, "[.,]"))
+            is_point = pc.match_substring_regex(texts, _POINT_ONLY)
+            marks.point += pc.sum(is_point).as_py() or 0
+            unit = about(schema.columns[binding.field], "unit")
+            where = f'column "{table.header[binding.columns[0]]}"'
+            for found in pc.value_counts(texts.filter(pc.invert(is_point))).to_pylist():
+                marks.add(clean(found["values"]), found["counts"], unit, where)
+        for binding in dated:
+            for found in pc.value_counts(texts_of(binding, chunk).drop_null()).to_pylist():
+                orders[binding.field].add(clean(found["values"]), found["counts"])
+
+    # The file's other date columns may settle one that its own values leave open.
+    pooled = OrderVotes()
+    for votes in orders.values():
+        for text, count in votes.counts.items():
+            pooled.add(text, count)
+    settled = {}
+    for binding in dated:
+        column = table.header[binding.columns[0]] if binding.columns else binding.field
+        if table.sheet and orders[binding.field].is_half_converted():
+            raise RefusedFile(
+                f'column "{column}" has real dates only up to the 12th of a month, and text for later '
+                "days, so a spreadsheet has probably swapped day and month. Mend the dates, or set "
+                "`format` for the column if they are right."
+            )
+        fitting = orders[binding.field].orders()
+        if len(fitting) > 1:
+            fitting = [order for order in pooled.orders() if order in fitting]
+        if len(fitting) != 1:
+            raise orders[binding.field].refusal(column, binding.field)
+        settled[binding.field] = fitting[0]
+    return Style(mark or marks.mark(table.delimiter), settled)

@@ -1,0 +1,63 @@
+"""Builds models as temporary tables and views, and frees each after its last reader."""
+
+from collections.abc import Iterable, Iterator
+
+from duckdb import DuckDBPyConnection
+
+from catchbook.models.catalogue import Catalogue
+from catchbook.models.database import Database, execute, put_table
+
+
+class Builder:
+    """SQL runs on `engine`, which is `db` unless it is Spark. `built` is what exists already."""
+
+    def __init__(
+        self,
+        db: DuckDBPyConnection,
+        catalogue: Catalogue,
+        engine: Database | None = None,
+        built: Iterable[str] = (),
+    ) -> None:
+        self.db, self.catalogue, self._engine = db, catalogue, engine or db
+        self.built = {*built, *(name for name, m in catalogue.items() if m.kind == "input")}
+
+    def build(self, *names: str) -> None:
+        """Builds these models, which stay until they are dropped."""
+        list(self.each(names, hold=names))
+
+    def each(self, names: Iterable[str], hold: Iterable[str] = ()) -> Iterator[str]:
+        """Gives each of `names` when it is ready to read. Afterwards only `hold` is left."""
+        wanted = list(names)
+        order = self.catalogue.order(wanted, self.built)
+        last_reader = {needed: name for name in order for needed in self._needs(name)}
+        held = {needed for name in hold for needed in self._under(name)}
+        yield from (name for name in wanted if name not in order)
+        for name in order:
+            self._create(name)
+            if name in wanted:
+                yield name
+            self.drop(n for n in order if last_reader[n] == name and n not in held)
+
+    def drop(self, names: Iterable[str]) -> None:
+        """Frees those of these models that are built."""
+        for name in self.built.intersection(names):
+            if (kind := self.catalogue[name].kind) != "input":
+                execute(self.db, f"drop {kind} if exists temp.{name}")
+                self.built.remove(name)
+
+    def _create(self, name: str) -> None:
+        model = self.catalogue[name]
+        if model.make:
+            put_table(self.db, name, model.make(self.db))
+        else:
+            execute(self._engine, f"create or replace temp {model.kind} {name} as {model.sql}")
+        self.built.add(name)
+
+    def _needs(self, name: str) -> set[str]:
+        """What must exist while a model is built."""
+        return {name}.union(*map(self._under, self.catalogue[name].reads))
+
+    def _under(self, name: str) -> set[str]:
+        """What must exist while a model is read."""
+        model = self.catalogue.get(name)
+        return self._needs(name) if model and model.kind == "view" else {name}

@@ -1,0 +1,61 @@
+"""Sends statements and small tables to a database, and fetches small results."""
+
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any, Protocol
+
+from duckdb import DuckDBPyConnection, Statement
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+class Database(Protocol):
+    """What a model needs of the engine that builds it: a DuckDB connection, or Spark in its place."""
+
+    def execute(self, query: str, /) -> DuckDBPyConnection:
+        """Runs a statement."""
+
+
+_PARSED: dict[str, list[Statement]] = {}
+
+
+def execute(db: Database, sql: str) -> None:
+    """Runs the package's own SQL. Parsing is a seventh of a small run, so it is done once."""
+    if not isinstance(db, DuckDBPyConnection):
+        db.execute(sql)
+        return
+    if sql not in _PARSED:
+        _PARSED[sql] = db.extract_statements(sql)
+    for statement in _PARSED[sql]:
+        db.execute(statement)
+
+
+@cache
+def sql_file(package: str, name: str) -> str:
+    """The text of a file that lies beside a package's modules."""
+    return (files(package) / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def define_macros(db: DuckDBPyConnection) -> None:
+    """Makes known the few functions that the SQL files share."""
+    execute(db, sql_file(__package__, "macros"))
+
+
+def quoted(text: object) -> str:
+    """Text as an SQL string, for statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def put_table(db: DuckDBPyConnection, name: str, rows: "pa.Table") -> None:
+    """Makes rows from Python a temporary table."""
+    db.register("incoming", rows)
+    db.execute(f"create or replace temp table {name} as select * from incoming")
+    db.unregister("incoming")
+
+
+def fetch(db: DuckDBPyConnection, query: str, parameters: object = None) -> list[dict[str, Any]]:
+    """A small result, as one dictionary a row."""
+    result = db.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]

@@ -1,0 +1,163 @@
+"""Builds the models, and keeps their results.
+
+A night derives only the fishing years that it touched, and a large store is worked through a few
+years at a time. `phases` says which models that applies to, and `plan` which years.
+"""
+
+from contextlib import nullcontext
+
+from duckdb import DuckDBPyConnection
+
+from catchbook.fingerprints import code_hash, fingerprint
+from catchbook.models.builder import Builder
+from catchbook.models.database import fetch
+from catchbook.pipeline.deriving import plan
+from catchbook.pipeline.deriving.phases import NARROWED, Phases
+from catchbook.pipeline.workbench import Workbench
+from catchbook.schemas.contract import first_breach
+from catchbook.schemas.errors import CatchbookError
+from catchbook.schemas.views import VIEWS
+from catchbook.validation.codes.spelling import coded_views
+from catchbook.warehouse.all_models import all_models
+from catchbook.warehouse.core import keeping
+from catchbook.warehouse.store.layout import forget_files, get_meta, set_meta
+from catchbook.warehouse.views import define_public_views
+
+# About how many logbook events are in memory at once: at least, and for each megabyte that a limit
+# leaves to DuckDB. Each set of years reads the store again. Apportioning takes half as many.
+_BATCH_EVENTS, _EVENTS_PER_MB = 1_400_000, 1100
+
+
+def derive(bench: Workbench, run_id: int, gone: set[int], full: bool = False) -> None:
+    """Brings `core` and the views up to date. `gone` are the files whose rows are to be dropped."""
+    db, config = bench.db, bench.project.config
+    builder = Builder(db, all_models(config, bench.references).having(*plan.MODELS))
+    builder.build("loaded_files", "today")
+    settings = config.model_dump_json(exclude={"assess", "gate", "engine"})
+    rules = fingerprint(code_hash(), settings, bench.references.hashes, config.engine.name)
+    basis = fingerprint(rules, fetch(db, "from loaded_files order by file_id"))
+    is_current = not full and rules == get_meta(db, "rules") and not plan.is_out_of_date(db)
+    if not is_current or basis != get_meta(db, "derived_from"):
+        years = plan.touched_years(builder) if is_current else None
+        forget_files(db, gone)
+        _derive_years(bench, builder, years)
+        _check_results(db)
+        _record_changes(builder, run_id)
+        for key, value in {"code": code_hash(), "rules": rules, "derived_from": basis}.items():
+            set_meta(db, key, value)
+    builder.drop(builder.catalogue)
+
+
+def build_codes(builder: Builder) -> None:
+    """Finds the codes, and spares the other models from looking up fields that need no respelling."""
+    builder.build("codes", "changed_spellings")
+    respelt = builder.db.execute("select distinct field from changed_spellings").fetchall()
+    builder.catalogue = builder.catalogue.having(*coded_views({field for (field,) in respelt}))
+
+
+def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -> None:
+    """Derives these years, or all of them if `years` is None or anything else requires it."""
+    db = bench.db
+    build_codes(builder)
+    catalogue, phases = builder.catalogue, Phases(builder.catalogue)
+    builder.build(*phases.shared, *phases.kept_before)
+    shared = plan.content_hash(db, phases.reaching_every_year)
+    if years is None or shared != get_meta(db, "shared_basis") or not phases.years_stand_alone:
+        years = None
+        keeping.clear(db)
+    set_meta(db, "shared_basis", shared)
+    for name in phases.kept_before:
+        keeping.replace(db, name, name)
+
+    builder.build("stored_events")
+    sets = plan.batches(db, years, _batch_events(bench) if phases.years_stand_alone else None)
+    builder.drop(name for name, model in catalogue.items() if model.kind == "view")
+    bench.progress.stage("Checking and correcting", len(sets) * len(catalogue.kept("by year")))
+    for number, of_set in enumerate(sets):
+        _derive_set(
+            bench,
+            builder,
+            of_set,
+            is_first=years is None and not number,
+            is_again=years is not None,
+        )
+
+    bench.progress.stage("Adding up")
+    views = catalogue.kept("view")
+    if years is None:
+        keeping.define_views(db, catalogue, [name for name in views if name not in phases.after])
+    for name in builder.each(name for name in catalogue.kept("whole") if name in phases.after):
+        keeping.replace(db, name, name)
+    if years is None:
+        keeping.define_views(db, catalogue, [name for name in views if name in phases.after])
+        define_public_views(db)
+
+
+def _derive_set(
+    bench: Workbench, shared: Builder, years: list[int] | None, is_first: bool, is_again: bool
+) -> None:
+    db, catalogue = bench.db, shared.catalogue
+    narrowed = Builder(db, catalogue, built=shared.built)
+    if years is not None:
+        _narrow_to(narrowed, years)
+        if is_again:
+            stale = "select event_key from events union all select event_key from touched_events"
+            keeping.forget(db, catalogue, stale, years)
+    with bench.cluster.engine(db) if bench.cluster else nullcontext() as spark:
+        builder = Builder(db, narrowed.catalogue, spark, narrowed.built)
+        for name in builder.each(catalogue.kept("by year")):
+            rows = spark.rows_of(name) if spark else name
+            if is_first:
+                keeping.replace(db, name, rows)
+            else:
+                keeping.add(db, catalogue[name], rows)
+            bench.progress.advance(name)
+    narrowed.drop(NARROWED)
+
+
+def _narrow_to(builder: Builder, years: list[int]) -> None:
+    """Builds `events` and `catch_rows` for only these years."""
+    events, catch = (builder.catalogue[name] for name in NARROWED)
+    chosen = f"{events.sql} where fishing_year in ({', '.join(map(str, years)) or 'null'})"
+    builder.catalogue = builder.catalogue.having(events.reading(chosen, kind="table"))
+    builder.build(events.name)
+    # No catch comes before its event's first line, so DuckDB can skip much of the store.
+    bounds = "select coalesce(min(file_id), 0), coalesce(min(line), 0) from events"
+    ((file_id, line),) = builder.db.execute(bounds).fetchall()
+    chosen = (
+        f"select c.* from ({catch.sql}) c semi join events e on e.event_key = c.event_key "
+        f"where c.file_id >= {file_id} and c.line >= {line}"
+    )
+    builder.catalogue = builder.catalogue.having(catch.reading(chosen, kind="table"))
+    builder.build(catch.name)
+
+
+def _batch_events(bench: Workbench) -> int | None:
+    config = bench.project.config
+    events = max(_BATCH_EVENTS, int((config.engine.duckdb_megabytes or 0) * _EVENTS_PER_MB))
+    return None if bench.cluster else events // (2 if config.apportion else 1)
+
+
+def _check_results(db: DuckDBPyConnection) -> None:
+    """Proves that each file's rows add up, and that the annual views fit their schemas."""
+    counts = "rows_read <> rows_loaded + rows_duplicate + rows_superseded + rows_rejected"
+    files = db.execute(f"select file from files where {counts}").fetchall()
+    problems = [f"The rows of {file} do not add up" for (file,) in files]
+    for name in ("annual_effort", "annual_catch"):
+        if breach := first_breach(VIEWS[name], db.sql(f"from {name}").to_arrow_table()):
+            problems.append(f"{name} breaks its schema in {breach.column or 'its key'}")
+    if problems:
+        raise CatchbookError(
+            f"{problems[0]}, so nothing was published. Run with --full; if that does not help, "
+            "this is a fault in catchbook."
+        )
+
+
+def _record_changes(builder: Builder, run_id: int) -> None:
+    """Logs how the annual totals differ from those last published."""
+    builder.build("totals", "changed_totals")
+    builder.db.execute(f"""
+        insert into store.changes select {run_id}, * from changed_totals;
+        delete from store.totals;
+        insert into store.totals select * from totals
+    """)

@@ -1,0 +1,109 @@
+"""Work on a copy of the warehouse that is never published."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from catchbook.ingest.archive import sha256_of
+from catchbook.ingest.inbox import find_files, label_among
+from catchbook.models.builder import Builder
+from catchbook.pipeline.deriving.derive import build_codes, derive
+from catchbook.pipeline.deriving.phases import Phases
+from catchbook.warehouse.store.catalog import Entry
+from catchbook.pipeline.files.reading import Intake
+from catchbook.pipeline.project import Project
+from catchbook.pipeline.run import plain_failures
+from catchbook.pipeline.workbench import Workbench, workbench
+from catchbook.progress import Progress
+from catchbook.reconstruction.backtest.trials import SCORES, Trials
+from catchbook.schemas.errors import ConfigError, RefusedFile, suggest
+from catchbook.warehouse import publish
+from catchbook.warehouse.all_models import all_models
+from catchbook.warehouse.connection import require_published
+
+
+@contextmanager
+def _rehearsal(project: Project, progress: Progress) -> Iterator[Workbench]:
+    with plain_failures(), tempfile.TemporaryDirectory() as scratch:
+        copy = publish.working_copy(project.folder, Path(scratch))
+        with workbench(project, copy, progress) as bench:
+            yield bench
+
+
+@contextmanager
+def derived_afresh(folder: Path) -> Iterator[DuckDBPyConnection]:
+    """The published records, with the working tables that this release would make of them."""
+    with _rehearsal(Project.open(folder), Progress()) as bench:
+        derive(bench, 0, set())
+        yield bench.db
+
+
+@contextmanager
+def preview(
+    folder: Path, path: Path, source: str | None, progress: Progress
+) -> Iterator[dict[str, DuckDBPyRelation]]:
+    """What a run would do with a file, which is loaded beside all that is published."""
+    project = Project.open(folder)
+    sources = project.config.sources
+    if source is None and len(sources) == 1:
+        (source,) = sources
+    if source not in sources:
+        problem = f'There is no source "{source}".' if source else "Name a source with --source."
+        raise ConfigError(f"{problem} {suggest(source or path.stem, sources)}")
+    path = path if path.exists() else folder / path
+    if not path.is_file():
+        raise ConfigError(f"There is no file {path}.")
+    with _rehearsal(project, progress) as bench:
+        content, catalog = shutil.copyfile(path, bench.scratch / "previewed"), bench.catalog
+        file = label_among(path, list(find_files(sources[source].files, folder)), folder)
+        entry = Entry(source, file, sha256_of(content), "loaded")
+        catalog.entries -= {
+            e for e in catalog.entries if (e.source, e.sha256) == (source, entry.sha256)
+        }
+        gone = Intake(bench, {entry.sha256: content}).take([entry], full=False)
+        if refused := catalog.of(source, "refused").get(file):
+            raise RefusedFile(f"{file}: {refused.problem}")
+        derive(bench, bench.record_run(datetime.now(UTC)), gone)
+        given = {"source": source, "file": file}
+        yield {part: bench.db.sql(query, params=given) for part, query in _PREVIEW.items()}
+
+
+_MINE = "source = $source and file = $file"
+_PREVIEW = {
+    "file": f"select * exclude (status, problem, copies) from files where {_MINE} and status = 'loaded'",
+    "rejects": f"select * exclude (source) from rejects where {_MINE} order by line, field",
+    "flags": f"select * exclude (source) from flags where {_MINE} order by line, rule",
+    "displaced": "select f.file, count(*) as events from core.superseded join core.loaded_files f "
+    "using (file_id) where event_key in (select event_key from core.events where file_id = "
+    f"(select file_id from core.loaded_files where {_MINE})) group by f.file order by f.file",
+    "corrections": "select e.line, c.* from corrections c join effort e using (event_id) "
+    f"where {_MINE} order by e.line, c.field, c.species, c.rule",
+}
+
+
+@contextmanager
+def backtest(
+    folder: Path, share: float, repeats: int, seed: int, progress: Progress
+) -> Iterator[DuckDBPyRelation]:
+    """The scores of each method on the published records."""
+    if not 0 < share <= 0.5 or repeats < 1:
+        raise ConfigError(
+            "The share hidden must be above 0 and at most 0.5, and repeats at least 1."
+        )
+    project = Project.open(folder)
+    require_published(folder)
+    with _rehearsal(project, progress) as bench:
+        progress.stage("Hiding and imputing")
+        builder = Builder(bench.db, all_models(project.config, bench.references))
+        build_codes(builder)
+        builder.build(*Phases(builder.catalogue).shared, "exclusions", "changed_weights")
+        seeds = [seed * 1000 + repeat for repeat in range(repeats)]
+        trials = Trials(builder, share, seeds, progress.advance)
+        trials.of_species(project.config, bench.references)
+        trials.of_effort(project.config, bench.references)
+        yield bench.db.sql(SCORES)

@@ -1,0 +1,104 @@
+"""The nightly run: take the lock, update a private copy, publish it. This module is light to import."""
+
+import os
+import time
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+from catchbook.importing import quick_imports
+from catchbook.ingest.archive import Archive, flush_to_disk
+from catchbook.pipeline.choices import Choices
+from catchbook.pipeline.files.archiving import Arrivals
+from catchbook.progress import Progress
+from catchbook.schemas.errors import CatchbookError, GateError
+from catchbook.schemas.names import REPORT_NAME, WAREHOUSE_NAME, require_project
+from catchbook.schemas.summary import Summary
+from catchbook.warehouse import publish
+
+
+@contextmanager
+def plain_failures() -> Iterator[None]:
+    """Says what a failure of the machine means for the user's data."""
+    try:
+        yield
+    except Exception as error:
+        import duckdb
+
+        if not isinstance(error, OSError | duckdb.OperationalError | duckdb.FatalException):
+            raise
+        raise CatchbookError(
+            f"The run stopped, and the last published warehouse is untouched: {error}\n"
+            "Check free disk space, memory and permissions, then run again."
+        ) from error
+
+
+def run(folder: Path, choices: Choices, progress: Progress) -> Summary:
+    """Returns the summary of a run that was published. `update` has the stages of the work."""
+    started, clock = datetime.now(UTC), time.monotonic()
+    require_project(folder)
+    with plain_failures(), publish.workspace(folder, choices.wait, progress.say) as scratch:
+        with Arrivals(folder, scratch, choices.full) as arrivals, ThreadPoolExecutor(1) as disk:
+            copying = disk.submit(publish.working_copy, folder, scratch)
+            if os.name != "nt":  # Windows lets only DuckDB open the file.
+                disk.submit(_flush_early, copying)
+            summary = _bring_up_to_date(copying, folder, arrivals, choices, started, progress)
+        if summary["gate"]["verdict"] == "stopped":
+            _place_report(summary, scratch, folder)
+            failures = "\n".join(summary["gate"]["failures"])
+            raise GateError(
+                f"The gate stopped this load, and nothing was published.\n{failures}\n"
+                f"{REPORT_NAME} says more. Correct the files, or publish them with --accept."
+            )
+        progress.stage("Publishing")
+        _publish(copying.result(), folder)
+        _place_report(summary, scratch, folder)
+    summary["warehouse"] = str(folder / WAREHOUSE_NAME)
+    summary["seconds"] = round(time.monotonic() - clock, 2)
+    return summary
+
+
+def _publish(copy: Path, folder: Path) -> None:
+    archive = Archive(folder)
+    archive.folder.mkdir(exist_ok=True)
+    flush_to_disk(archive.folder)
+    publish.publish(copy, folder)
+    if (index := copy.with_name(archive.index.name)).exists():
+        index.replace(archive.index)
+
+
+def _flush_early(copying: Future[Path]) -> None:
+    """Publishing will then have little to wait for."""
+    if (copy := copying.result()).exists():
+        flush_to_disk(copy)
+
+
+def _bring_up_to_date(
+    copying: Future[Path],
+    folder: Path,
+    arrivals: Arrivals,
+    choices: Choices,
+    started: datetime,
+    progress: Progress,
+) -> Summary:
+    with quick_imports():
+        from catchbook.pipeline.quiet import record_quiet_night
+    has_work = choices.full or choices.report or choices.withdrawal or arrivals.is_plainly_new()
+    if not has_work and (
+        summary := record_quiet_night(copying.result(), folder, arrivals, started)
+    ):
+        return summary
+    with quick_imports():
+        arrivals.start()
+        from catchbook.pipeline.update import update
+    return update(copying.result(), folder, arrivals, choices, started, progress)
+
+
+def _place_report(summary: Summary, scratch: Path, folder: Path) -> None:
+    try:
+        if (scratch / REPORT_NAME).exists():
+            summary["report"] = str((scratch / REPORT_NAME).replace(folder / REPORT_NAME))
+    except PermissionError:
+        summary["warnings"].append(f"{REPORT_NAME} is in use, so it still shows an earlier run.")

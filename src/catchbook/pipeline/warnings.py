@@ -1,0 +1,153 @@
+"""What the person who reads a run's output should be told."""
+
+import fnmatch
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from catchbook.ingest.inbox import find_files
+from catchbook.models.database import fetch
+from catchbook.warehouse.store.catalog import Catalog, Entry
+from catchbook.pipeline.project import Project
+from catchbook.schemas.summary import Summary
+from catchbook.warehouse.core.flags import READING_CHECKS
+
+FileCounts = dict[tuple[str, str], tuple[int, int]]
+# Flags that can mean whole totals are wrong, and so are also warnings.
+_URGENT = (
+    *("event_reused", "event_differs", "event_split", "event_repeated", "species_dropped"),
+    *("fields_differ", "landings_repeated", "override_unused", "apportion_unmatched"),
+    *("no_conversion_factor", "no_mean_weight", "no_donor", "landings_total", "dates_look_monthly"),
+)
+
+
+def assessment_warnings(assessments: list[dict[str, Any]]) -> list[str]:
+    warnings = []
+    for row in assessments:
+        warnings += [f"{row['assessment']}: {line}" for line in row["warnings"].splitlines()]
+        if row["reason"]:
+            warnings.append(
+                f"The assessment {row['assessment']} failed ({row['reason']}): {row['verdict']}"
+            )
+    return warnings
+
+
+def guessed_units(project: Project) -> list[str]:
+    return [
+        f'The unit "{column.unit}" of {field} in the source {name} is still a guess. '
+        "Check it, and remove the ? in catchbook.toml."
+        for name, source in project.config.sources.items()
+        for field, column in (source.columns | source.wide[1]).items()
+        if column and column.unit and column.unit.endswith("?")
+    ]
+
+
+def _has_matched(pattern: str, source: str, project: Project, catalog: Catalog) -> bool:
+    known = [Path(entry.file).name for entry in catalog.entries if entry.source == source]
+    is_past = fnmatch.filter(known, Path(pattern.replace("\\", "/")).name)
+    return bool(is_past or find_files([pattern], project.folder))
+
+
+def displacements(before: FileCounts, after: FileCounts) -> list[str]:
+    """Warnings of rows that have just stopped counting."""
+    warnings = []
+    for (source, file), (read, superseded) in sorted(after.items()):
+        read_before, superseded_before = before.get((source, file), (0, 0))
+        if read < read_before / 2:
+            warnings.append(f"{file} now has {read:,} rows, in place of {read_before:,}.")
+        if superseded > superseded_before:
+            warnings.append(
+                f"{superseded - superseded_before:,} rows of {file} are now superseded: a file that is "
+                "later in path order has the same events."
+            )
+    if len(warnings) > 10:
+        return [*warnings[:10], f"{len(warnings) - 10:,} more files are like this."]
+    return warnings
+
+
+def file_warnings(
+    project: Project, catalog: Catalog, absent: list[Entry], offered: list[Entry]
+) -> list[str]:
+    sources = project.config.sources
+    loaded = [entry for entry in sorted(catalog.entries) if entry.state == "loaded"]
+    warnings = [
+        f"No file has yet matched {pattern} for the source {name}."
+        for name, source in sources.items()
+        for pattern in source.files
+        if not any(entry.source == name for entry in catalog.entries)
+        or (len(source.files) > 1 and not _has_matched(pattern, name, project, catalog))
+    ]
+    warnings += [
+        f"The source {name} is no longer configured, so its records are left out. "
+        "They come back from the archive if it is configured again."
+        for name in sorted({entry.source for entry in loaded} - set(sources))
+    ]
+    warnings += [
+        f"{entry.file} has left the inbox but is still refused: {entry.problem} "
+        "It is tried at each run until you withdraw it."
+        for entry in absent
+        if entry.state == "refused" and entry.source in sources
+    ]
+    withdrawn = {(e.source, e.sha256): e.file for e in catalog.entries if e.state == "withdrawn"}
+    named = {(entry.source, entry.file, entry.sha256) for entry in catalog.entries}
+    warnings += [
+        f"{e.file} is left out: it is the same as {withdrawn[e.source, e.sha256]}, which was withdrawn."
+        for e in offered
+        if (e.source, e.sha256) in withdrawn and (e.source, e.file, e.sha256) not in named
+    ]
+    readings = {name: project.reading(name) for name in sources}
+    first_source: dict[tuple[str, str], str] = {}
+    for entry in loaded:
+        if entry.source in sources:
+            other = first_source.setdefault((entry.sha256, readings[entry.source]), entry.source)
+            if other != entry.source:
+                warnings.append(
+                    f"{entry.file} is loaded by both {other} and {entry.source}, and counts twice."
+                )
+    return warnings
+
+
+def row_warnings(db: DuckDBPyConnection, summary: Summary) -> list[str]:
+    warnings = []
+    if rejected := summary["rows"]["rejected"]:
+        worst = max(summary["files"], key=lambda file: file["rows_rejected"])
+        (first,) = fetch(
+            db,
+            "select * from rejects where source = ? and file = ? order by line, field limit 1",
+            [worst["source"], worst["file"]],
+        )
+        warnings.append(
+            f"{rejected:,} of {summary['rows']['read']:,} rows were rejected; the rejects view "
+            f"lists them. For example {_describe_reject(first)}"
+        )
+    read_now = {file["file"] for file in summary["files"]}
+    notes = fetch(
+        db,
+        "select file, message from flags where list_contains(?, rule) order by all",
+        [list(READING_CHECKS)],
+    )
+    warnings += [f"{note['file']}: {note['message']}" for note in notes if note["file"] in read_now]
+    for rule in _URGENT:
+        if count := summary["flags"].get(rule):
+            (first,) = fetch(
+                db,
+                "from flags where rule = ? order by file, line, message limit 1",
+                [rule],
+            )
+            line = f", line {first['line']}" if first["line"] else ""
+            place = f"{first['file']}{line}: " if first["file"] else ""
+            warnings.append(f"{count:,} flagged {rule}. For example {place}{first['message']}")
+    events = summary["events"]
+    if events["outside_fishery"] > events["total"] / 2:
+        warnings.append(
+            f"{events['outside_fishery']:,} of {events['total']:,} events are outside the fishery. "
+            "Check the gear codes, and that latitudes south are negative: see effort.exclusion."
+        )
+    return warnings
+
+
+def _describe_reject(reject: dict[str, Any]) -> str:
+    """A row of the rejects view, as a sentence."""
+    value = "" if reject["value"] is None else f' "{reject["value"][:60]}"'
+    return f"{reject['file']}, line {reject['line']}, {reject['field'] or 'row'}{value}: {reject['reason']}"

@@ -1,0 +1,8 @@
+-- The area is an estuary, by the area table or else by `estuary_areas`.
+-- priority: 4
+-- when: exclude_estuaries
+select e.event_key
+from events e
+join area_classes k on k.area = e.area
+left join listed_areas a on a.area = e.area
+where coalesce(a.estuary, k.is_estuary)

@@ -1,0 +1,1 @@
+"""Moves weight from group codes to species, one rule after another."""

@@ -1,8 +1,0 @@
--- One row per event and species after the steps so far, before any uplift.
-select
-    c.event_key, c.species, c.form, c.catch_count, c.catch_kg as reported_kg, c.catch_kg as kg,
-    false as is_overridden, false as was_split
-from reported_catch c
-anti join changed_catch x on x.event_key = c.event_key and x.species = c.species
-union all
-select * from changed_catch

@@ -1,0 +1,1 @@
+"""From the weight as reported to whole weight, with counts and overrides."""

@@ -1,6 +1,0 @@
--- A male or an immature fish has a litter.
-select
-    source, file_id, line, cast(null as bigint) as event_key,
-    'A litter of ' || shown(litter_size) || ' is recorded for a male or immature fish.' as message
-from specimens
-where litter_size > 0 and (sex = 'male' or not mature)

@@ -1,0 +1,28 @@
+-- One of weight and count is zero and the other is not, or the weight of one fish is outside the
+-- species table's limits. Without limits, it is `outlier_factor` times off the year's median.
+with counted as materialized (
+    select *, catch_kg / nullif(catch_count, 0) as each_kg
+    from species_records
+    where catch_kg is not null and catch_count is not null
+),
+
+usual as (
+    select source, fishing_year, species, median(each_kg) as each_kg
+    from counted
+    cross join settings s
+    where each_kg > 0 and event_key is not null
+    group by source, fishing_year, species
+    having count(*) >= min(s.min_records)
+)
+
+select
+    r.source, r.file_id, r.line, r.event_key,
+    shown(r.catch_count) || ' fish of ' || coalesce(r.species, 'this species') || ' weigh '
+    || shown(r.catch_kg) || ' kg.' as message
+from counted r
+left join listed_species k on k.species = r.species
+left join usual u on u.source = r.source and u.fishing_year = r.fishing_year and u.species = r.species
+cross join settings s
+where (r.catch_kg = 0) <> (r.catch_count = 0)
+    or r.each_kg < coalesce(k.min_weight_kg, u.each_kg / s.outlier_factor)
+    or r.each_kg > coalesce(k.max_weight_kg, u.each_kg * s.outlier_factor)

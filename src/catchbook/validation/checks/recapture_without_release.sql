@@ -1,6 +1,0 @@
--- No release has the recaptured tag.
-select
-    source, file_id, line, cast(null as bigint) as event_key,
-    'Tag ' || tag || ' has no release.' as message
-from tag_recaptures
-where release_line is null

@@ -1,6 +1,0 @@
--- A fish was released as one species and recaptured as another.
-select
-    source, file_id, line, cast(null as bigint) as event_key,
-    'Released as ' || release_species || ' and recaptured as ' || species || '.' as message
-from tag_recaptures
-where species <> release_species

@@ -1,4 +1,0 @@
--- A specimen has no length.
-select source, file_id, line, cast(null as bigint) as event_key, 'The specimen has no length.' as message
-from specimens
-where length_cm is null

@@ -1,7 +1,0 @@
--- A fish moved faster than `max_km_per_day`, counting both the first and the last day.
-select
-    source, file_id, line, cast(null as bigint) as event_key,
-    'Moved ' || shown(floor(distance_km)) || ' km in ' || days_at_liberty || ' days.' as message
-from tag_recaptures
-cross join settings s
-where days_at_liberty >= 0 and distance_km > s.max_km_per_day * (days_at_liberty + 1)

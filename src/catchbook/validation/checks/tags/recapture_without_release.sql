@@ -1,0 +1,6 @@
+-- No release has the recaptured tag.
+select
+    source, file_id, line, cast(null as bigint) as event_key,
+    'Tag ' || tag || ' has no release.' as message
+from matched_recaptures
+where release_line is null

@@ -1,0 +1,17 @@
+-- A fish is recaptured again, although it did not go back alive the time before.
+with numbered as (
+    select
+        c.*,
+        lag(coalesce(c.released, false)) over (
+            partition by c.release_file_id, c.release_line order by c.date, c.source, f.path_rank, c.line
+        ) as went_back
+    from matched_recaptures c
+    join loaded_files f on f.file_id = c.file_id
+    where c.tag is not null and c.release_line is not null
+)
+
+select
+    source, file_id, line, cast(null as bigint) as event_key,
+    'Tag ' || tag || ' was recaptured before, and not released.' as message
+from numbered
+where not went_back

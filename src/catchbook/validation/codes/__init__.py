@@ -1,0 +1,1 @@
+"""Gives each code one spelling across the warehouse, and sorts codes into the rules' classes."""

@@ -1,0 +1,104 @@
+"""Finds the code for each spelling in the store, and shows the stored rows with those codes."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from functools import partial
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from catchbook.ingest.reference import References
+from catchbook.models.model import Model, made, model, union
+from catchbook.schemas.codes import Speller
+from catchbook.schemas.config import Config
+from catchbook.schemas.fields import about
+from catchbook.schemas.kinds import STORED, stored_columns
+
+_USUAL_GEARS = ("gillnet", "longline", "handline", "dropline", "trawl")
+_COLUMNS = pa.schema(
+    {"field": pa.string(), "spelling": pa.string(), "code": pa.string(), "records": pa.int64()}
+)
+# For each stored table, its columns of codes and the field whose codes each one holds.
+_CODED = {
+    table: {
+        name: about(column, "vocabulary") or name
+        for name, column in schema.columns.items()
+        if about(column, "reads") == "code"
+    }
+    for table, schema in STORED.items()
+}
+
+
+def speller(db: DuckDBPyConnection, field: str) -> Speller:
+    """Spells a field's codes as the warehouse does. It needs the model `codes`."""
+    return Speller(
+        db.execute("select spelling, code from codes where field = ?", [field]).fetchall()
+    )
+
+
+def models(config: Config, references: References) -> Iterator[Model]:
+    counts = union(
+        f"select '{field}' as field, {name} as spelling, count(*) as records "
+        f"from store.{table} where {name} is not null group by {name}"
+        for table, columns in _CODED.items()
+        for name, field in columns.items()
+    )
+    yield model(
+        "spellings",
+        f"""-- One row per field and spelling in the store, with the number of records that have it.
+        -- key: field, spelling
+        select field, spelling, cast(sum(records) as bigint) as records
+        from ({counts}) as counts group by field, spelling""",
+    )
+    yield made(
+        "codes",
+        """-- One row per field and spelling: the code that stands for it. The reference tables decide
+        -- first. Spellings that differ only in case take the commonest.
+        -- key: field, spelling
+        -- reads: spellings
+        -- keep: whole""",
+        partial(_codes, references),
+    )
+    yield from coded_views({field for columns in _CODED.values() for field in columns.values()})
+
+
+def _codes(references: References, db: DuckDBPyConnection) -> pa.Table:
+    counts: dict[str, dict[str, int]] = defaultdict(dict)
+    for field, spelling, records in db.execute(
+        "from spellings order by records desc, spelling"
+    ).fetchall():
+        counts[field][spelling] = records
+    rows = []
+    for field in sorted({*counts, *references.aliases}):
+        listed = references.aliases.get(field, {})
+        others = [*counts[field], *(references.groups if field == "species" else [])]
+        spell = Speller(listed.items(), [*(_USUAL_GEARS if field == "gear" else ()), *others])
+        rows += [
+            (field, spelling, spell(spelling), counts[field].get(spelling, 0))
+            for spelling in dict.fromkeys([*others, *listed])
+        ]
+    return pa.Table.from_pylist(
+        [dict(zip(_COLUMNS.names, row, strict=True)) for row in rows], _COLUMNS
+    )
+
+
+def coded_views(respelt: Container[str]) -> Iterator[Model]:
+    """`coded_NAME` for each stored table. Only the fields in `respelt` need looking up."""
+    for table, columns in _CODED.items():
+        changing = {name: field for name, field in columns.items() if field in respelt}
+        values = ", ".join(
+            f"coalesce({name}_codes.code, t.{name}) as {name}" if name in changing else f"t.{name}"
+            for name in stored_columns(table)
+        )
+        joins = " ".join(
+            f"left join (select * from changed_spellings where field = '{field}') "
+            f"as {name}_codes on {name}_codes.spelling = t.{name}"
+            for name, field in changing.items()
+        )
+        yield model(
+            f"coded_{table}",
+            f"""-- One row per stored row, with each code as the warehouse spells it.
+            -- key: none
+            -- kind: view
+            select {values} from store.{table} t {joins}""",
+        )

@@ -1,0 +1,69 @@
+"""The models of events whose columns follow from the logbook's fields."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from catchbook.ingest.reference import References
+from catchbook.models.model import Model, model, models_in, union
+from catchbook.schemas.config import Config
+from catchbook.schemas.effort import FIELDS
+from catchbook.schemas.kinds import EVENT_FIELDS, SAMPLED_KINDS
+from catchbook.validation.columns import SUPPLIED, event_id, merged, placed
+
+_COLUMNS = ["line", *EVENT_FIELDS]
+_EFFORT = ", ".join(f"t.{name}" for name in FIELDS)
+
+
+def models(config: Config, references: References) -> Iterator[Model]:
+    samples = (
+        f"select distinct event_key, file_id from store.{name} where event is not null"
+        + (" or (vessel is not null and date is not null)" if "vessel" in kind.columns else "")
+        for name, kind in SAMPLED_KINDS.items()
+    )
+    yield model(
+        "sample_versions",
+        f"""-- One row per observed or surveyed event and file that has it. Records that name neither
+        -- event nor vessel and day cannot be told apart, so they are never superseded.
+        -- key: event_key, file_id
+        -- kind: view
+        {union(samples)}""",
+    )
+    yield model(
+        "merged_events",
+        f"""-- One row per logbook event that is stored more than once, from the last file's rows.
+        -- key: event_key
+        -- keep: whole
+        -- years: apart
+        select t.event_key, t.file_id, {merged(_COLUMNS)}, count(*) > 1 as rows_differ
+        from coded_logbook_events t
+        semi join events_stored_twice v on v.event_key = t.event_key
+        anti join superseded s on s.event_key = t.event_key and s.file_id = t.file_id
+        group by t.event_key, t.file_id""",
+    )
+    columns = ["event_key", "file_id", *_COLUMNS, "rows_differ"]
+    rows = f"""(
+        select {", ".join(f"e.{name}" for name in columns[:-1])}, false as rows_differ
+        from coded_logbook_events e anti join merged_events m on m.event_key = e.event_key
+        union all select {", ".join(columns)} from merged_events
+    )"""
+    facts = {f"has_{name}": f"f.has_{name}" for name in SUPPLIED} | {
+        "is_monthly": "t.date is null",
+        "greatest_effort": f"greatest({_EFFORT})",
+        "effort_hash": f"hash({_EFFORT})",
+    }
+    yield model(
+        "stored_events",
+        f"""-- One row per logbook event of any year, as reported.
+        -- key: event_key
+        -- kind: view
+        {placed(rows, columns, **facts)}""",
+    )
+    yield model(
+        "named_events",
+        f"""-- One row per event, with its public name. Naming is slow, so it waits until it is read.
+        -- key: event_key
+        -- kind: view
+        select e.*, {event_id("e")} as event_id from events e""",
+    )
+    (totals,) = models_in(Path(__file__).parent, "catch_row_totals.sql")
+    yield totals.renamed({totals.name: "summed_catch_totals", "catch_rows": "summed_catch"})

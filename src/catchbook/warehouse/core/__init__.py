@@ -1,0 +1,1 @@
+"""Schema `core`: the results that are kept, and the totals of all years."""

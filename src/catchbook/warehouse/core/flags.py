@@ -1,0 +1,75 @@
+"""Runs the checks. A check is a file in a folder named `checks`, and its comment describes it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from catchbook.ingest.reference import References
+from catchbook.models.database import quoted
+from catchbook.models.model import Model, model, models_in, union
+from catchbook.schemas.config import Config
+from catchbook.validation.columns import event_id
+
+# Flags that are raised while a file is read, and so have no SQL file.
+READING_CHECKS = {
+    "encoding_assumed": "The file is not UTF-8 and no `encoding` is set.",
+    "formula_not_computed": "A workbook has a formula whose result was never stored.",
+    "preset_column_absent": "The file lacks a column that its preset reads.",
+    "sheet_not_read": "Another sheet of the workbook has some of the source's columns.",
+    "rows_above_header": "Rows above the header look like data.",
+}
+_NO_FLAGS = """
+    select cast(null as varchar) as rule, cast(null as varchar) as source, cast(null as integer) as file_id,
+        cast(null as bigint) as line, cast(null as bigint) as event_key, cast(null as varchar) as message
+    from settings where false"""
+
+
+def checks_of(*stages: str) -> list[Model]:
+    """The checks of `validation`, `reconstruction` or `warehouse`."""
+    root = Path(__file__).parents[2]
+    return [check for stage in stages for check in models_in(root / stage / "checks", "**/*.sql")]
+
+
+def all_checks() -> dict[str, str]:
+    """The name and description of every check."""
+    described = {
+        c.name: c.description for c in checks_of("validation", "reconstruction", "warehouse")
+    }
+    return dict(sorted((described | READING_CHECKS).items()))
+
+
+def models(config: Config, references: References) -> Iterator[Model]:
+    def found(*stages: str) -> list[str]:
+        return [
+            f"select '{check.name}' as rule, * from (\n{check.sql}\n) as found"
+            for check in checks_of(*stages)
+            if check.name not in config.checks.skip
+        ]
+
+    yield model(
+        "raised_flags",
+        f"""-- One row per flag of a check of validation or of reconstruction.
+        -- key: none
+        {union([_NO_FLAGS, *found("validation", "reconstruction")])}""",
+    )
+    yield model(
+        "event_flags",
+        f"""-- One row per such flag, with the name of its event. Only a logbook event's keeps the key.
+        -- key: none
+        -- kind: view
+        -- keep: by year
+        select f.rule, f.source, f.file_id, f.line, {event_id("e")} as event_id, f.message,
+            case when e.is_logbook then e.event_key end as event_key
+        from raised_flags f left join all_events e on e.event_key = f.event_key""",
+    )
+    notes = f"""
+        select n.rule, f.source, n.file_id, n.line, cast(null as varchar) as event_id, n.message
+        from store.notes n join core.loaded_files f on f.file_id = n.file_id
+        where n.rule not in ({", ".join(map(quoted, ["", *config.checks.skip]))})"""
+    yield model(
+        "warehouse_flags",
+        f"""-- One row per flag that was raised in reading, or by a check that sees all years.
+        -- key: none
+        -- kind: view
+        -- keep: whole
+        {union([notes, *found("warehouse")])}""",
+    )

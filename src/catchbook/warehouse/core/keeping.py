@@ -1,0 +1,47 @@
+"""Keeps what the models' headers say to keep."""
+
+from duckdb import DuckDBPyConnection
+
+from catchbook.models.catalogue import CORE, Catalogue
+from catchbook.models.database import execute
+from catchbook.models.model import Model
+
+_STORED_ROWS = ("by year", "whole")
+
+
+def clear(db: DuckDBPyConnection) -> None:
+    """Forgets every result."""
+    db.execute("drop schema core cascade; create schema core")
+
+
+def replace(db: DuckDBPyConnection, name: str, rows: str) -> None:
+    """Keeps a model's rows in place of any that it had."""
+    db.execute(f"create or replace table core.{name} as select * from {rows}")
+
+
+def add(db: DuckDBPyConnection, model: Model, rows: str) -> None:
+    """Keeps the rows of some years. Those of no logbook event come again with each set of years."""
+    if _is_by_event(model):
+        db.execute(f"delete from core.{model.name} where event_key is null")
+    db.execute(f"insert into core.{model.name} select * from {rows}")
+
+
+def forget(db: DuckDBPyConnection, catalogue: Catalogue, events: str, years: list[int]) -> None:
+    """Forgets the results of the events that a query gives, and the totals of these years."""
+    for name in catalogue.kept("by year"):
+        stale = f"fishing_year in (select unnest({years}::integer[]))"
+        if _is_by_event(catalogue[name]):
+            stale = f"event_key in ({events})"
+        db.execute(f"delete from core.{name} where {stale}")
+
+
+def _is_by_event(model: Model) -> bool:
+    return "fishing_year" not in (model.key or ())
+
+
+def define_views(db: DuckDBPyConnection, catalogue: Catalogue, names: list[str]) -> None:
+    """Defines these models, and those beneath them, as views of the rows that are stored."""
+    stored = {name for name, m in catalogue.items() if m.keep in _STORED_ROWS or m.kind == "input"}
+    in_core = {name: CORE + name for name, m in catalogue.items() if m.kind != "input"}
+    for name in catalogue.order(names, stored):
+        execute(db, f"create or replace view core.{name} as {catalogue[name].renamed(in_core).sql}")

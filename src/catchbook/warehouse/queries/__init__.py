@@ -1,0 +1,1 @@
+"""Questions put to a warehouse. Their SQL takes parameters, and defines no model."""

@@ -1,0 +1,68 @@
+"""Traces one event from its lines to its final values."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from catchbook.fingerprints import code_hash
+from catchbook.models.database import define_macros, sql_file
+from catchbook.schemas.errors import ConfigError, nearest
+
+Table = TypeVar("Table")
+_FIND = """
+    select distinct event_id, event_key, source, is_logbook
+    from (
+        select event_id, event_key, source, true as is_logbook from core.scoped_events
+        union all select event_id, event_key, source, false from core.sampled_events
+    )
+    where $name in (event_id, substr(event_id, strpos(event_id, ':') + 1))
+    order by event_id <> $name, event_id
+"""
+
+
+def is_explainable(db: DuckDBPyConnection) -> bool:
+    """Whether this version of catchbook made the working tables, which an explanation reads."""
+    query = "select 1 from store.meta where key = 'code' and value = ?"
+    return bool(db.execute(query, [code_hash()]).fetchall())
+
+
+def explanation(
+    db: DuckDBPyConnection, name: str, take: Callable[[DuckDBPyRelation], Table]
+) -> tuple[str, dict[str, Table]]:
+    """The event_id that an id or a source's own name stands for, and the parts that explain it."""
+    define_macros(db)
+    event_id, key, source, is_logbook = _find(db, name)
+
+    def of(columns: str, view: str, order: str) -> Table:
+        query = f"select {columns} from {view} where event_id = ? order by {order}"
+        return take(db.sql(query, params=[event_id]))
+
+    flags = of("rule, message, file, line", "flags", "all")
+    if not is_logbook:
+        query = "select any_value(view_name) from core.loaded_files where source = ?"
+        ((view,),) = db.execute(query, [source]).fetchall()
+        return event_id, {"records": of("*", view, "file, line"), "flags": flags}
+    return event_id, {
+        "event": of("*", "effort", "file, line"),
+        "rows": take(db.sql(sql_file(__package__, "event_rows"), params={"event_key": key})),
+        "catch": of("species, reported_kg, catch_kg, catch_count", "catch", "species"),
+        "corrections": of("* exclude (event_id)", "corrections", "step, field, species"),
+        "donors": take(db.sql(sql_file(__package__, "donors"), params={"event_key": key})),
+        "flags": flags,
+    }
+
+
+def _find(db: DuckDBPyConnection, name: str) -> tuple[str, int, str, bool]:
+    found = db.execute(_FIND, {"name": name}).fetchall()
+    if len(found) == 1 or (found and found[0][0] == name):
+        return found[0]
+    if found:
+        raise ConfigError(f'"{name}" could be {" or ".join(row[0] for row in found)}. Give one.')
+    similar = db.execute(
+        "select event_id from effort order by jaro_winkler_similarity(event_id, ?) desc, 1 limit 5",
+        [name],
+    ).fetchall()
+    close = nearest(name, [row[0] for row in similar])
+    hint = f' The nearest is "{close}".' if close else ""
+    raise ConfigError(f'There is no event "{name}".{hint} The effort view lists every event_id.')

@@ -1,0 +1,42 @@
+"""Declares the stored tables to the other models, and lists the files that are loaded."""
+
+from collections.abc import Iterator
+
+from catchbook.ingest.presets import is_row_per_event
+from catchbook.ingest.reference import References
+from catchbook.models.database import quoted
+from catchbook.models.model import Model, model
+from catchbook.schemas.config import Config
+from catchbook.schemas.fields import about
+from catchbook.schemas.kinds import KINDS
+from catchbook.validation.columns import SUPPLIED
+from catchbook.warehouse.store.layout import TABLES
+
+
+def models(config: Config, references: References) -> Iterator[Model]:
+    for name in TABLES:
+        yield model(f"store.{name}", "-- A stored table.\n-- key: none\n-- kind: input")
+    by_row = [quoted(name) for name, source in config.sources.items() if is_row_per_event(source)]
+    views = " ".join(f"when '{name}' then '{about(k, 'view')}'" for name, k in KINDS.items())
+    supplied = ", ".join(
+        f"list_contains(string_split(c.fields, ' '), '{name}') as has_{name}" for name in SUPPLIED
+    )
+    yield model(
+        "loaded_files",
+        f"""-- One row per loaded content, under the first of its names in path order.
+        -- key: file_id
+        -- keep: whole
+        -- years: apart
+        with names as (
+            select source, sha256, min(file) as file,
+                nullif(array_to_string(list_sort(list(file))[2:], '; '), '') as copies
+            from store.catalog
+            where state = 'loaded'
+            group by source, sha256
+        )
+        select c.file_id, n.*, row_number() over (order by n.source, n.file) as path_rank,
+            c.kind, case c.kind {views} end as view_name, c.rows_read, c.records_per_row, c.fields,
+            n.source in ({", ".join(by_row or ["''"])}) as is_row_per_event, {supplied}
+        from store.contents c
+        join names n on n.source = c.source and n.sha256 = c.sha256""",
+    )

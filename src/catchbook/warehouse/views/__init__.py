@@ -1,0 +1,68 @@
+"""Defines the public views, with the columns, types and comments of their schemas."""
+
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from catchbook.models.database import execute, quoted
+from catchbook.models.model import models_in, union
+from catchbook.schemas.effort import PUBLISHED
+from catchbook.schemas.fields import about
+from catchbook.schemas.kinds import OTHER_KINDS, final_model
+from catchbook.schemas.views import VIEWS
+from catchbook.warehouse.core.totals import UPLIFTED
+
+# The views that show a table as it is.
+_TABLES = {
+    **{name: f"store.{name}" for name in ("estimates", "file_history", "loads", "runs")},
+    "catch_derivations": "store.derivations",
+    "respellings": "core.changed_spellings",
+    "species_table": "core.listed_species",
+    "area_table": "core.listed_areas",
+}
+
+
+def view_queries() -> dict[str, str]:
+    """The rows of each view. A file here stands in place of what the kinds and tables give."""
+
+    def with_file(rows: str, *more: str) -> str:
+        columns = ", ".join(["t.*", "f.file", *more])
+        return f"select {columns} from core.{rows} t left join core.loaded_files f using (file_id)"
+
+    intervals = ", ".join(
+        f"{n} - least({n}, 1.96 * {n}_se) as {n}_lower, {n} + 1.96 * {n}_se as {n}_upper"
+        for n in PUBLISHED
+    )
+    queries = {
+        "effort": with_file("corrected_effort", "t.exclusion is null as in_fishery"),
+        "annual_effort": f"select *, {intervals} from core.effort_totals",
+        "flags": with_file("all_flags"),
+        **{about(kind, "view"): with_file(final_model(name)) for name, kind in OTHER_KINDS.items()},
+        **{name: f"select * from {table}" for name, table in _TABLES.items()},
+        **{part.name: part.sql for part in models_in(Path(__file__).parent)},
+    }
+    uplifts = (
+        f"select event_id, '{field}', null, {n} / uplift_factor, {n}, 'uplift', null, null, null, 999 "
+        f"from core.corrected_effort where uplift_factor <> 1 and {n} > 0"
+        for n, field in UPLIFTED.items()
+    )
+    return queries | {"corrections": union([queries["corrections"], *uplifts])}
+
+
+def define_public_views(db: DuckDBPyConnection) -> None:
+    """Replaces every view."""
+    statements = []
+    for name, rows in view_queries().items():
+        schema, view = VIEWS[name], f'warehouse.main."{name}"'
+        columns = (
+            f'cast("{n}" as {about(c, "sql_type")}) as "{n}"' for n, c in schema.columns.items()
+        )
+        statements += [
+            f"create or replace view {view} as select {', '.join(columns)} from (\n{rows}\n) as v",
+            f"comment on view {view} is {quoted(schema.description)}",
+            *(
+                f'comment on column {view}."{column_name}" is {quoted(column.description)}'
+                for column_name, column in schema.columns.items()
+            ),
+        ]
+    execute(db, ";\n".join(["begin", *statements, "commit"]))

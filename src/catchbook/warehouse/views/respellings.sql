@@ -1,1 +1,0 @@
-select field, spelling, code from core.codes where code <> spelling
