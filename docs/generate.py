@@ -5,7 +5,6 @@ from pathlib import Path
 
 from catchbook.ingest.presets import PRESETS
 from catchbook.methods import method_module, method_names
-from catchbook.pipeline.project import all_checks
 from catchbook.schemas import config, reference, settings, units
 from catchbook.schemas.apportion import Apportion, Condition
 from catchbook.schemas.config_file import models_in
@@ -14,6 +13,7 @@ from catchbook.schemas.fields import about
 from catchbook.schemas.gate import Gate
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.views import VIEWS
+from catchbook.warehouse.core.flags import all_checks
 
 NOTICE = "<!-- Written by `make docs` from the code. -->"
 

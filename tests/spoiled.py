@@ -4,11 +4,14 @@ import numpy as np
 from support import Project
 from validation.test_checks import AREAS, CASES
 
-from catchbook.warehouse.core.flags import checks_of
+from catchbook.ingest.reference import read_references
+from catchbook.pipeline.project import Project as Opened
 from catchbook.simulate.files import write_csv
 from catchbook.simulate.fleet import simulate_fleet
 from catchbook.simulate.observers import observe
 from catchbook.simulate.returns import spoil
+from catchbook.warehouse.all_models import all_models
+from catchbook.warehouse.core.flags import checks_of
 
 CONFIG = """
 fishery.year_start_month = 7
@@ -96,3 +99,21 @@ def spoiled_project(folder, profile, engine=""):
         config += f'[[apportion]]\ngroup = "22999"\n{rule}\n'
     project.configure(config + engine)
     return project
+
+
+def with_every_rule(folder):
+    """The project with every rule switched on, and every method of apportioning."""
+    others = [rule for profile in ("general", "wa_inshore") for rule in APPORTION[profile]]
+    project = spoiled_project(
+        folder,
+        "wa_gillnet",
+        "".join(f'[[apportion]]\ngroup = "22999"\n{rule}\n' for rule in others),
+    )
+    more = '[rules]\nneighbour_records = 12\nbait_species = ["M"]\n'
+    project.configure((folder / "catchbook.toml").read_text().replace("[rules]\n", more))
+    return project
+
+
+def every_model(folder):
+    config = Opened.open(with_every_rule(folder).folder).config
+    return all_models(config, read_references(folder, config, folder))

@@ -1,6 +1,7 @@
 """Speeds up the import of large libraries."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -26,3 +27,12 @@ def import_quickly(name: str) -> ModuleType:
     """One such library."""
     with quick_imports():
         return import_module(name)
+
+
+def refuse_unused() -> None:
+    """pandera imports these if they are installed, which is a fifth of a run's imports.
+
+    Only the command does this, because its process is its own.
+    """
+    for name in ("geopandas", "hypothesis", "pyspark.pandas"):
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]

@@ -96,7 +96,7 @@ def test_a_configuration_saved_by_powershell_is_read(project):
 @pytest.mark.parametrize(
     "query",
     [
-        "delete from core.effort",
+        "delete from core.exclusions",
         "copy effort to 'x.csv'",
         "select 1; select 2",
         "selec 1",

@@ -259,7 +259,7 @@ def test_a_late_file_recomputes_only_its_year_and_batches_change_nothing(tmp_pat
 
     batches, narrow = [], derive._narrow_to
     monkeypatch.setattr(
-        derive, "_narrow_to", lambda db, years: (batches.append(years), narrow(db, years))
+        derive, "_narrow_to", lambda builder, years: (batches.append(years), narrow(builder, years))
     )
     monkeypatch.setattr(derive, "_BATCH_EVENTS", 100)
     nightly.run()

@@ -20,10 +20,10 @@ from catchbook.cli.app import app
 from catchbook.examples import EXAMPLES
 from catchbook.ingest.presets import PRESETS
 from catchbook.methods import method_module, method_names
-from catchbook.pipeline.project import all_checks
 from catchbook.schemas.config import Config
 from catchbook.schemas.kinds import KINDS
 from catchbook.warehouse.connection import published
+from catchbook.warehouse.core.flags import all_checks
 
 HERE = Path(__file__).parent
 # These differ from run to run, or with the version.

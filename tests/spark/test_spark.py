@@ -5,13 +5,13 @@ import sys
 
 import pandas as pd
 import pytest
-from spoiled import spoiled_project
-from support import ROOT
+from spoiled import every_model, spoiled_project
 
 import catchbook
-from catchbook.pipeline.project import EVENT_CHECKS
+from catchbook.pipeline.deriving.phases import Phases
 from catchbook.schemas.settings import PROFILES
 from catchbook.spark.dialect import parse, to_spark
+from catchbook.warehouse.core.flags import checks_of
 
 pytestmark = pytest.mark.xdist_group("spark")
 needs_java = pytest.mark.skipif(not shutil.which("java"), reason="Spark needs Java")
@@ -68,16 +68,15 @@ def test_every_view_is_the_same_row_by_row(tmp_path, profile, monkeypatch):
     assert {"effort_missing", "whole_weight", "weight_from_count", "override"} <= rules
     assert any(rule.startswith("apportion_") for rule in rules)
     if profile == "wa_gillnet":
-        assert set(EVENT_CHECKS[0].names()) - rules == set()
+        assert {check.name for check in checks_of("validation")} - rules == set()
 
 
-def test_the_rules_use_only_functions_that_agree():
-    source = ROOT / "src" / "catchbook"
-    steps = [*source.glob("validation/*/*.sql"), *source.glob("reconstruction/*/*.sql")]
-    local = ("codes", "model_inputs")
-    for step in steps:
-        if step.stem not in local and step.parent.name != "backtest_sql":
-            assert to_spark(parse(step.read_text(encoding="utf-8")))
+def test_the_rules_use_only_functions_that_agree(tmp_path):
+    catalogue = every_model(tmp_path)
+    by_year = Phases(catalogue).by_year - {"model_inputs"}
+    assert len(by_year) > 100
+    for name in by_year:
+        assert catalogue[name].make or to_spark(parse(catalogue[name].sql))
 
 
 def test_a_function_that_differs_on_spark_is_refused_by_name():

@@ -3,7 +3,7 @@
 import pytest
 from support import Project
 
-from catchbook.pipeline.project import WAREHOUSE_CHECKS, all_checks
+from catchbook.warehouse.core.flags import all_checks, checks_of
 
 DAILY = "vessel,date,species,catch_kg"
 SPECIES = """
@@ -222,7 +222,7 @@ REFERENCE = '[reference]\nspecies = "species.csv"\nareas = "areas.csv"\n'
 TOGETHER = [
     rule
     for rule, (files, _) in CASES.items()
-    if list(files) == ["logbook"] and rule not in WAREHOUSE_CHECKS.names()
+    if list(files) == ["logbook"] and rule not in [check.name for check in checks_of("warehouse")]
 ]
 
 

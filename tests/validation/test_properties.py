@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from support import Project
 
 from catchbook.ingest.reference import columns_of
+from catchbook.schemas.contract import breaches
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
-from catchbook.schemas.contract import breaches
 
 HEADER = "event,vessel,year,month,region,gear,days,shots_per_day,hours_per_shot,net_length_m,species,catch_kg\n"
 CELLS = [

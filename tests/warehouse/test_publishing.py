@@ -56,7 +56,7 @@ def test_an_open_warehouse_never_blocks_a_run(waiting, prepared, read_only):
 import duckdb, os
 db = duckdb.connect("warehouse.duckdb", read_only={read_only})
 if not {read_only}:
-    db.execute("delete from core.effort where line > 100")
+    db.execute("delete from store.logbook_catch where line > 100")
 for _ in range(2):
     print(db.execute("select count(*) from runs").fetchone()[0], flush=True)
     input()

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from spoiled import with_every_rule
 from support import ROOT
 
 import catchbook
@@ -20,10 +21,24 @@ def test_every_view_and_column_is_commented_and_fits_its_schema(demo):
     assert {table for table, _, _ in comments} == set(VIEWS)
     assert all(comment for _, _, comment in comments)
     for name, schema in VIEWS.items():
-        frame = catchbook.sql(f'from "{name}" limit 2000', demo.folder)
+        frame = catchbook.sql(f'from "{name}"', demo.folder)
         assert list(frame) == list(schema.columns)
-        for column in schema.columns.values():
-            column.validate(frame.astype({column.name: str(column.dtype)}))
+        schema.validate(frame)
+
+
+def test_every_view_fits_its_schema_with_faulty_records_of_every_kind(tmp_path):
+    project = with_every_rule(tmp_path)
+    project.run()
+    assert project.one("select min(days_at_liberty) from tag_recaptures") < 0
+    for name, schema in VIEWS.items():
+        schema.validate(catchbook.sql(f'from "{name}"', project.folder))
+
+
+def test_an_annual_total_that_breaks_its_schema_is_not_published(project, monkeypatch):
+    monkeypatch.setattr(VIEWS["annual_catch"], "unique", ["source"])
+    with pytest.raises(catchbook.CatchbookError, match="annual_catch breaks its schema in its key"):
+        project.load(logbook="vessel,date,species,catch_kg\nA,2000-01-01,P,1\nA,2000-01-01,Q,1\n")
+    assert not (project.folder / "warehouse.duckdb").exists()
 
 
 def test_annual_totals_reconcile_with_events_and_corrections(demo):

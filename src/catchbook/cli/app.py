@@ -15,6 +15,7 @@ import typer
 from catchbook import api, commands
 from catchbook.api import DEMO_FOLDER
 from catchbook.cli import output, render
+from catchbook.importing import refuse_unused
 from catchbook.pipeline.choices import Choices, Withdrawal
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError
@@ -270,6 +271,7 @@ def export(
 def main() -> None:
     """Runs a command, and turns any failure into a message and an exit status."""
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    refuse_unused()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -57,6 +57,7 @@ class Converted:
     rejected: NDArray[np.intp]
     reasons: pa.Array
     doubted: NDArray[np.intp]
+    financial_years: NDArray[np.intp]
 
 
 def texts_of(binding: Binding, chunk: Chunk) -> pa.Array:
@@ -137,7 +138,14 @@ class Converter:
         if faults:
             which = np.searchsorted(list(faults), unread.indices.to_numpy()[rejected])
             reasons = pa.array(list(faults.values()), pa.string()).take(which)
-        return Converted(result, texts, rejected, reasons, _positions(unread, doubts))
+        spans = [
+            i
+            for i, o in zip(others, outcomes, strict=True)
+            if isinstance(o[0], dates.FinancialYear)
+        ]
+        return Converted(
+            result, texts, rejected, reasons, _positions(unread, doubts), _positions(unread, spans)
+        )
 
     def _read_distinct(self, distinct: pa.Array) -> tuple[pa.Array, Sequence[int], list[_Outcome]]:
         """The values of some texts, and the place and outcome of any that may be at fault."""

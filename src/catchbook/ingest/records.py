@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from catchbook.ingest.cells import dates, values
 from catchbook.ingest.convert import ARROW_TYPES, Converted, Converter, Style
-from catchbook.ingest.style import settle_style
 from catchbook.ingest.formats.detect import open_table
 from catchbook.ingest.formats.table import Chunk, as_mask, decoded, header_key
 from catchbook.ingest.mapping import Binding, Mapping, map_columns, wanted_headers
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.repeats import row_hashes, row_texts, runs_of
+from catchbook.ingest.style import settle_style
 from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
@@ -138,7 +138,7 @@ class Records:
             columns[name] = found.values if found else pa.nulls(size, kind)
             if column.checks:
                 columns[text_of(name)] = found.texts if found else pa.nulls(size, pa.string())
-        self._to_calendar(columns)
+        self._to_calendar(columns, fields.get("year"))
         parts = []
         for code, found in catches.items():
             parts.append(pa.table(columns | self._across(code, found)))
@@ -214,7 +214,7 @@ class Records:
                 faults.append(_remarks(chunk, None, first, totals, values.TOTAL_REASON))
         return faults
 
-    def _to_calendar(self, columns: dict[str, pa.Array]) -> None:
+    def _to_calendar(self, columns: dict[str, pa.Array], years: Converted | None) -> None:
         """Turns financial years, and dates that give only a month, into calendar year and month."""
         if "year" not in columns:
             return
@@ -224,10 +224,12 @@ class Records:
             columns["year"] = pc.year(day).cast(pa.int32())
             columns["month"] = pc.month(day).cast(pa.int32())
             columns["date"] = pa.nulls(len(day), pa.date32())
-        if (pc.min(getattr(columns["year"], "dictionary", columns["year"])).as_py() or 0) >= 0:
+            return
+        if years is None or not years.financial_years.size or "month" not in columns:
             return
         columns |= {n: decoded(columns[n]) for n in ("year", "month", "date") if n in columns}
-        is_financial = as_mask(pc.less(columns["year"], 0))
+        is_financial = np.zeros(len(years.values), dtype=bool)
+        is_financial[years.financial_years] = True
         is_monthly = is_financial & as_mask(pc.is_valid(columns["month"]))
         if "date" in columns:
             is_monthly &= as_mask(pc.is_null(columns["date"]))
@@ -238,7 +240,7 @@ class Records:
                 "when it starts. Set year_start_month under [fishery] in catchbook.toml."
             )
         in_second_year = is_financial & as_mask(pc.less(columns["month"], self._year_start_month))
-        columns["year"] = pc.add(pc.abs(columns["year"]), pa.array(in_second_year.astype(np.int32)))
+        columns["year"] = pc.add(columns["year"], pa.array(in_second_year.astype(np.int32)))
 
 
 def text_of(name: str) -> str:

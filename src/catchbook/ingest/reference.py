@@ -9,9 +9,9 @@ import pandera.pandas as pandera
 import pyarrow as pa
 
 from catchbook.ingest.archive import sha256_of
-from catchbook.ingest.convert import ARROW_TYPES
 from catchbook.ingest.cells.numbers import read_number
 from catchbook.ingest.cells.values import BLANKS, YES_NO, BadValue, Unsettled, match_key
+from catchbook.ingest.convert import ARROW_TYPES
 from catchbook.ingest.records import Records
 from catchbook.schemas.codes import Speller, folded
 from catchbook.schemas.config import Config, Source

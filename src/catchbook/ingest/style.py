@@ -3,10 +3,10 @@
 import pandera.pandas as pandera
 import pyarrow.compute as pc
 
-from catchbook.ingest.convert import Style, texts_of
 from catchbook.ingest.cells.dates import OrderVotes
 from catchbook.ingest.cells.numbers import MarkVotes
 from catchbook.ingest.cells.values import clean
+from catchbook.ingest.convert import Style, texts_of
 from catchbook.ingest.formats.table import Table
 from catchbook.ingest.mapping import Mapping
 from catchbook.schemas.errors import RefusedFile

@@ -41,4 +41,5 @@ def thin_sample(region: str | None, units: int) -> list[str]:
     """A warning, if the bootstrap has too little to go on."""
     place = f" in {region}" if region else ""
     problem = "there is no interval" if units < 2 else "the intervals are too narrow"
-    return [f"The sample{place} has {units} trips or events, so {problem}."] * (units < FEW_UNITS)
+    warning = f"The sample{place} has {units} trips or events, so {problem}."
+    return [warning] if units < FEW_UNITS else []

@@ -1,6 +1,7 @@
 """Builds models as temporary tables and views, and frees each after its last reader."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from duckdb import DuckDBPyConnection
 
@@ -33,9 +34,10 @@ class Builder:
         held = {needed for name in hold for needed in self._under(name)}
         yield from (name for name in wanted if name not in order)
         for name in order:
-            self._create(name)
-            if name in wanted:
-                yield name
+            with self._planning(name):
+                self._create(name)
+                if name in wanted:
+                    yield name
             self.drop(n for n in order if last_reader[n] == name and n not in held)
 
     def drop(self, names: Iterable[str]) -> None:
@@ -44,6 +46,19 @@ class Builder:
             if (kind := self.catalogue[name].kind) != "input":
                 execute(self.db, f"drop {kind} if exists temp.{name}")
                 self.built.remove(name)
+
+    @contextmanager
+    def _planning(self, name: str) -> Iterator[None]:
+        """DuckDB guesses sizes badly after an anti join, and may then hold the larger side in memory."""
+        if not self.catalogue[name].joins:
+            yield
+            return
+        ((usual,),) = self.db.execute("select current_setting('disabled_optimizers')").fetchall()
+        self.db.execute(
+            "set disabled_optimizers = ?", [f"{usual},join_order,build_side_probe_side"]
+        )
+        yield
+        self.db.execute("set disabled_optimizers = ?", [usual])
 
     def _create(self, name: str) -> None:
         model = self.catalogue[name]

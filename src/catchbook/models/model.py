@@ -11,8 +11,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
-from textwrap import dedent
 from typing import TYPE_CHECKING, Any
 
 from duckdb import DuckDBPyConnection
@@ -25,10 +25,11 @@ _READ = re.compile(
     r"""'[^']*'|"[^"]*"|--.*|distinct\s+from|\b(?:from|join)\s+(?P<name>[a-z_][\w.]*)(?![\w.(])"""
 )
 _OWN_NAME = re.compile(r"(\w+)(?: \([\w, ]+\))? as (?:not )?(?:materialized )?\(")
-_HEADER_LINE = re.compile(r"(key|kind|keep|years|when|priority|reads): (.*)")
+_HEADER_LINE = re.compile(r"(key|kind|keep|years|joins|when|priority|reads): (.*)")
 _CHOICES = {
     "kind": ("table", "view", "input"),
     "keep": ("", "by year", "whole", "view"),
+    "joins": ("", "as written"),
     "years": ("", "across", "apart"),
 }
 Maker = Callable[[DuckDBPyConnection], "pa.Table"]
@@ -50,6 +51,7 @@ class Model:
     kind: str = "table"
     keep: str = ""
     years: str = ""
+    joins: str = ""
     when: str = ""
     priority: int = 0
     make: Maker | None = None
@@ -78,9 +80,9 @@ class Model:
         name = names.get(self.name, self.name)
         return replace(self, name=name, sql=_READ.sub(swap, self.sql), reads=reads)
 
-    def is_on(self, settings: object) -> bool:
+    def is_on(self, config: object) -> bool:
         """Whether the setting that `when` names, if any, is set."""
-        value = getattr(settings, self.when) if self.when else True
+        value = attrgetter(self.when)(config) if self.when else True
         return bool(value) or isinstance(value, float)  # A limit of zero is still a limit.
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from catchbook.models.database import fetch, sql_file
 from catchbook.pipeline.choices import Choices
-from catchbook.warehouse.store.catalog import Entry
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.errors import ConfigError, suggest
 from catchbook.schemas.summary import Verdict
@@ -13,6 +12,7 @@ from catchbook.schemas.views import VIEWS
 from catchbook.validation.expectations import Json, gate_suite
 from catchbook.validation.gate import unmet
 from catchbook.warehouse.queries.reading import as_frame
+from catchbook.warehouse.store.catalog import Entry
 
 
 def judge(

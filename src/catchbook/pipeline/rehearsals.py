@@ -14,7 +14,6 @@ from catchbook.ingest.inbox import find_files, label_among
 from catchbook.models.builder import Builder
 from catchbook.pipeline.deriving.derive import build_codes, derive
 from catchbook.pipeline.deriving.phases import Phases
-from catchbook.warehouse.store.catalog import Entry
 from catchbook.pipeline.files.reading import Intake
 from catchbook.pipeline.project import Project
 from catchbook.pipeline.run import plain_failures
@@ -25,6 +24,7 @@ from catchbook.schemas.errors import ConfigError, RefusedFile, suggest
 from catchbook.warehouse import publish
 from catchbook.warehouse.all_models import all_models
 from catchbook.warehouse.connection import require_published
+from catchbook.warehouse.store.catalog import Entry
 
 
 @contextmanager

@@ -5,11 +5,11 @@ from duckdb import DuckDBPyConnection
 from catchbook.models.database import fetch, sql_file
 from catchbook.pipeline import quiet, warnings
 from catchbook.pipeline.assessments import files_read
-from catchbook.warehouse.store.catalog import Entry
 from catchbook.pipeline.warnings import FileCounts
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.names import CONFIG_NAME
 from catchbook.schemas.summary import FATES, Summary, Verdict
+from catchbook.warehouse.store.catalog import Entry
 from catchbook.warehouse.store.layout import set_meta
 
 _FLAG_COUNTS = "select rule, count(*) as n from core.all_flags group by rule order by n desc, rule"

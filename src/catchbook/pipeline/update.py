@@ -15,7 +15,6 @@ from catchbook.pipeline.assessments import run_assessments
 from catchbook.pipeline.choices import Choices, Withdrawal
 from catchbook.pipeline.deriving.derive import derive
 from catchbook.pipeline.files.archiving import Arrivals
-from catchbook.warehouse.store.catalog import Catalog, Entry
 from catchbook.pipeline.files.reading import Intake, archive_inputs
 from catchbook.pipeline.gate import judge
 from catchbook.pipeline.project import Project
@@ -27,6 +26,7 @@ from catchbook.schemas.names import CONFIG_NAME, REPORT_NAME
 from catchbook.schemas.summary import Summary
 from catchbook.validation.gate import import_library
 from catchbook.warehouse.core.flags import all_checks
+from catchbook.warehouse.store.catalog import Catalog, Entry
 from catchbook.warehouse.store.layout import tidy_if_worthwhile
 
 

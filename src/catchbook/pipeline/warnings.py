@@ -8,10 +8,10 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.inbox import find_files
 from catchbook.models.database import fetch
-from catchbook.warehouse.store.catalog import Catalog, Entry
 from catchbook.pipeline.project import Project
 from catchbook.schemas.summary import Summary
 from catchbook.warehouse.core.flags import READING_CHECKS
+from catchbook.warehouse.store.catalog import Catalog, Entry
 
 FileCounts = dict[tuple[str, str], tuple[int, int]]
 # Flags that can mean whole totals are wrong, and so are also warnings.

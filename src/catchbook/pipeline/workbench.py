@@ -14,11 +14,11 @@ from duckdb import DuckDBPyConnection
 from catchbook.fingerprints import fingerprint
 from catchbook.ingest.reference import References, read_references
 from catchbook.models.database import define_macros
-from catchbook.warehouse.store.catalog import Catalog
 from catchbook.pipeline.project import Project
 from catchbook.progress import Progress
 from catchbook.warehouse.connection import writable
 from catchbook.warehouse.store import layout
+from catchbook.warehouse.store.catalog import Catalog
 
 if TYPE_CHECKING:
     from catchbook.spark.cluster import Cluster

@@ -61,8 +61,8 @@ class Step(Section):
     @model_validator(mode="after")
     def _is_complete(self) -> "Step":
         given = self.model_fields_set - {"do", "years", "scenario"}
-        for key in sorted(given - _KEYS[self.do]):
-            raise ValueError(f"{key} does not apply to {self.do}.")
+        if others := sorted(given - _KEYS[self.do]):
+            raise ValueError(f"{others[0]} does not apply to {self.do}.")
         by_step: dict[str, list[set[str]]] = {
             "ramp": [{"start", "reach", "base_years"}],
             "scale": [{"table", "columns"}],
@@ -166,9 +166,9 @@ def _split(rows: pd.DataFrame, step: Step, shares: pd.DataFrame | None) -> pd.Da
     sums = shares.groupby("region", dropna=False)["share"].sum()
     if (sums > 1.005).any() or (shares["share"] < 0).any():
         raise HistoryError(f"The shares add up to {sums.max():.3f}, or one is negative. Mend them.")
-    for name in set(step.keep) - set(shares["species"]):
+    if unknown := sorted(set(step.keep) - set(shares["species"])):
         raise HistoryError(
-            f'There is no share for "{name}". The species are {", ".join(shares["species"].unique())}.'
+            f'There is no share for "{unknown[0]}". The species are {", ".join(shares["species"].unique())}.'
         )
     rows = rows.assign(share_region=rows["region"].where(rows["region"].isin(shares["region"])))
     if (lacking := rows["region"][rows["share_region"].isna()]).size and shares[
@@ -195,9 +195,9 @@ def _ramp(rows: pd.DataFrame, step: Step, _: pd.DataFrame | None) -> pd.DataFram
     assert step.start is not None and step.reach is not None and step.base_years  # noqa: PT018
     first, last = step.base_years
     based = rows[rows["fishing_year"].between(first, last)]
-    for year in set(range(first, last + 1)) - set(based["fishing_year"]):
+    if lacking := set(range(first, last + 1)) - set(based["fishing_year"]):
         raise HistoryError(
-            f"There is no catch in {year} on which to base the ramp. Change base_years."
+            f"There is no catch in {min(lacking)} on which to base the ramp. Change base_years."
         )
     base = based.groupby(["scenario", "region", "species"], dropna=False, as_index=False)[
         "catch_t"

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from catchbook.models.model import Model, models_in, union
-from catchbook.schemas.settings import Rules
+from catchbook.schemas.config import Config
 
 
 def rules_of(subject: str) -> tuple[Model, ...]:
@@ -11,12 +11,12 @@ def rules_of(subject: str) -> tuple[Model, ...]:
     return models_in(Path(__file__).parent / subject / "rules")
 
 
-def first_broken(subject: str, key: str, settings: Rules) -> str:
+def first_broken(subject: str, key: str, config: Config) -> str:
     """A query for each `key` that any rule selects, with the first such rule as `rule`."""
     found = union(
         f"select {key}, {turn} as turn, '{rule.name}' as rule from (\n{rule.sql}\n) as selected"
         for turn, rule in enumerate(rules_of(subject))
-        if rule.is_on(settings)
+        if rule.is_on(config)
     )
     return (
         f"select {key}, rule from ({found}) as broken "

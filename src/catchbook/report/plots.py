@@ -72,7 +72,7 @@ def _as_image(figure: Figure) -> str:
 def _short(label: object, width: int = 28) -> str:
     """Printable, and without the underscore by which a label would be dropped."""
     text = "".join(c if c.isprintable() else " " for c in str(label))
-    return " " * text.startswith("_") + (
+    return (" " if text.startswith("_") else "") + (
         text if len(text) <= width else text[: width - 1] + "\u2026"
     )
 

@@ -91,8 +91,9 @@ class Apportion(When):
                 and self.method not in methods
             ):
                 raise ValueError(f"{key} applies to the method {' or '.join(methods)} only.")
-        for name in set(self.donors) - set(DONORS["observer"]):
-            raise ValueError(f'There are no donors "{name}". {suggest(name, DONORS["observer"])}')
+        if unknown := [name for name in self.donors if name not in DONORS["observer"]]:
+            hint = suggest(unknown[0], DONORS["observer"])
+            raise ValueError(f'There are no donors "{unknown[0]}". {hint}')
         if self.method == "fixed" and not 0 < sum(self.shares.values()) <= 1 + 1e-9:
             raise ValueError("shares must add up to more than 0, and at most 1.")
         if self.method == "unnamed" and len(self.species) != 1:

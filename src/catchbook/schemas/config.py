@@ -128,9 +128,11 @@ class Source(Section):
         self._check_wide(fields)
         if self.one_event_per and self.kind != "logbook":
             raise ValueError("one_event_per applies to logbooks only.")
-        if self.one_event_per != ["row"]:
-            for name in set(self.one_event_per) - set(fields):
-                raise ValueError(f'one_event_per: no field "{name}". {suggest(name, fields)}')
+        unknown = [name for name in self.one_event_per if name not in fields]
+        if unknown and self.one_event_per != ["row"]:
+            raise ValueError(
+                f'one_event_per: no field "{unknown[0]}". {suggest(unknown[0], fields)}'
+            )
         return self
 
     def _check_wide(self, fields: dict[str, pa.Column]) -> None:
@@ -212,9 +214,9 @@ class Config(Section):
         for rule in rules if "sources" in info.data else []:
             for kind, named in (("logbook", rule.sources), (rule.method, rule.donor_sources)):
                 of_kind = [name for name, s in info.data["sources"].items() if s.kind == kind]
-                for name in set(named) - set(of_kind):
+                if unknown := [name for name in named if name not in of_kind]:
                     raise ValueError(
-                        f'There is no {kind} source "{name}". {suggest(name, of_kind)}'
+                        f'There is no {kind} source "{unknown[0]}". {suggest(unknown[0], of_kind)}'
                     )
         return rules
 

@@ -19,7 +19,7 @@ def all_models(config: Config, references: References) -> Catalogue:
     stages = {stage: _models_under(_ROOT / stage, config, references) for stage in STAGES}
     return Catalogue(
         {
-            stage: [part if part.is_on(config.rules) else part.emptied() for part in models]
+            stage: [part if part.is_on(config) else part.emptied() for part in models]
             for stage, models in stages.items()
         }
     )

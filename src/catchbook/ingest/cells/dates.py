@@ -34,14 +34,18 @@ def full_year(digits: str) -> int:
     return this_year - (this_year - int(digits)) % 100
 
 
+class FinancialYear(int):
+    """A year that was written like 2005-06. Its value is the calendar year in which it starts."""
+
+
 def read_year(text: str) -> int:
-    """A year. A financial year such as 2005-06 gives minus its first year."""
+    """A calendar year, or a `FinancialYear`."""
     if plain := re.fullmatch(r"(\d{4}|\d{1,2})(?:[.,]0+)?", text, re.ASCII):
         return full_year(plain[1])
     if span := re.fullmatch(r"(?:FY ?)?(\d{4}|\d\d) ?[-/_\u2013] ?(\d{4}|\d{1,2})", text, re.ASCII):
         first = full_year(span[1])
         if (first + 1) % 10 ** len(span[2]) == int(span[2]):
-            return -first
+            return FinancialYear(first)
     raise BadValue("It is not a year. Write it like 2005, or 2005-06 for a financial year.")
 
 

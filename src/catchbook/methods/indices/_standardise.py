@@ -43,7 +43,7 @@ def _linked(
                 outcome = (
                     "they have no index" if name == factors[0] else "their effects are unknown"
                 )
-                listed = ", ".join(map(str, levels[:12])) + ", ..." * (levels.size > 12)
+                listed = ", ".join(map(str, levels[:12])) + (", ..." if levels.size > 12 else "")
                 result.warnings.append(
                     f"Nothing links {name} {listed} to the others, so {outcome}."
                 )

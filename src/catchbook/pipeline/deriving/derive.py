@@ -24,7 +24,7 @@ from catchbook.warehouse.store.layout import forget_files, get_meta, set_meta
 from catchbook.warehouse.views import define_public_views
 
 # About how many logbook events are in memory at once: at least, and for each megabyte that a limit
-# leaves to DuckDB. Each set of years reads the store again. Apportioning takes half as many.
+# leaves to DuckDB. Each set of years reads the store again.
 _BATCH_EVENTS, _EVENTS_PER_MB = 1_400_000, 1100
 
 
@@ -135,7 +135,7 @@ def _narrow_to(builder: Builder, years: list[int]) -> None:
 def _batch_events(bench: Workbench) -> int | None:
     config = bench.project.config
     events = max(_BATCH_EVENTS, int((config.engine.duckdb_megabytes or 0) * _EVENTS_PER_MB))
-    return None if bench.cluster else events // (2 if config.apportion else 1)
+    return None if bench.cluster else events
 
 
 def _check_results(db: DuckDBPyConnection) -> None:

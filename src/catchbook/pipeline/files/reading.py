@@ -9,10 +9,10 @@ import pyarrow as pa
 from catchbook.ingest.inbox import find_files
 from catchbook.models.database import fetch, put_table
 from catchbook.pipeline.files.archiving import Arrivals
-from catchbook.warehouse.store.catalog import Entry
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.errors import ConfigError, RefusedFile
 from catchbook.schemas.names import CONFIG_NAME
+from catchbook.warehouse.store.catalog import Entry
 from catchbook.warehouse.store.files import Job, Outcomes, Read, read_files
 from catchbook.warehouse.store.layout import forget_files
 

@@ -2,7 +2,8 @@
 -- before any uplift. The catch rate is of uncorrected gillnet events whose shark catch is known.
 -- key: event_key
 -- keep: by year
--- when: gillnet_equivalent
+-- when: rules.gillnet_equivalent
+-- joins: as written
 with changed as (
     select
         c.event_key,

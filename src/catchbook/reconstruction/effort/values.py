@@ -55,7 +55,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
         f"""-- One row per invalid effort value, with the rule that it breaks.
         -- key: event_key, field
         -- keep: by year
-        {first_broken("effort", "event_key, field", config.rules)}""",
+        {first_broken("effort", "event_key, field", config)}""",
     )
     cases = " ".join(f"when '{name}' then e.{name}" for name in FIELDS)
     yield model(

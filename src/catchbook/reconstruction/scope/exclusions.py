@@ -15,7 +15,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
         -- key: event_key
         -- keep: by year
         select x.event_key, x.rule as exclusion
-        from ({first_broken("scope", "event_key", config.rules)}) x
+        from ({first_broken("scope", "event_key", config)}) x
         anti join event_overrides o
             on o.event_key = x.event_key and o.field = 'in_fishery' and o.value = 1""",
     )

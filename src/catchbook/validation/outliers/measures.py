@@ -41,7 +41,6 @@ def models(config: Config, references: References) -> Iterator[Model]:
         union all {others}""",
     )
     yield measures
-    yield measures.renamed({"measures": "large_measures", "measured_catch": "large_catches"})
     yield measures.renamed({"measures": "suspect_measures", "event_measures": "suspect_vessels"})
 
 

@@ -1,6 +1,7 @@
 -- One row per cell and quantity that has a value far above the cell's 90th percentile. The
 -- percentile is read from classes 5 % wide.
 -- key: cell, quantity
+-- joins: as written
 with classes as (
     select
         cell, hash(measure, subject) as quantity, floor(ln(value) * 20) as class, count(*) as n,

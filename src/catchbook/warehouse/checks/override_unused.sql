@@ -1,4 +1,5 @@
 -- An override names an event that is not in the warehouse, or a species that is not known.
+-- when: rules.overrides
 select
     cast(null as varchar) as source, cast(null as integer) as file_id, cast(null as bigint) as line,
     o.event_id,

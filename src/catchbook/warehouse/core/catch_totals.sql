@@ -2,6 +2,7 @@
 -- key: source, fishing_year, region, species
 -- kind: view
 -- keep: by year
+-- joins: as written
 select
     e.source, e.fishing_year, e.region, c.species,
     exact_sum(case when e.exclusion is null then c.reported_kg end) as reported_kg,

@@ -4,6 +4,7 @@
 -- key: source, fishing_year, region, species
 -- kind: view
 -- keep: by year
+-- joins: as written
 with errors as materialized (
     select
         e.source, e.fishing_year, e.region, x.species, x.step, x.is_habit, e.vessel, x.donor_cell,

@@ -42,7 +42,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
         return [
             f"select '{check.name}' as rule, * from (\n{check.sql}\n) as found"
             for check in checks_of(*stages)
-            if check.name not in config.checks.skip
+            if check.is_on(config) and check.name not in config.checks.skip
         ]
 
     yield model(

@@ -152,7 +152,8 @@ class Loader:
             parts = (records[name].to_numpy() for name in ("row_hash", "event_key", "file_id"))
             is_duplicate = self._rows_seen.add(mixed(*parts))
             records = records.append_column("is_duplicate", pa.array(is_duplicate))
-        with _registered(self._db, batch=records.select(list(stored_columns(table)))):
+        filled = [name for name in stored_columns(table) if records[name].null_count < len(records)]
+        with _registered(self._db, batch=records.select(filled or ["line"])):
             self._db.execute(f"insert into store.{table} by name select * from batch")
 
     def _breaks_schema(self, records: pa.Table) -> NDArray[np.bool_]:

@@ -3,7 +3,7 @@
 -- key: event_key, field, donor_key
 -- keep: by year
 -- years: across
--- when: neighbour_records
+-- when: rules.neighbour_records
 with ordered as (
     select
         e.event_key, e.pool, e.vessel, x.event_key is null as is_valid,

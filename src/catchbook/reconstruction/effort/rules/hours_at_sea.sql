@@ -1,5 +1,5 @@
 -- The hours equal `invalid_hours`, and so are time at sea (McAuley et al. 2005, section 4.2.1.1).
 -- priority: 2
--- when: invalid_hours
+-- when: rules.invalid_hours
 select event_key, field from effort_values cross join settings s
 where field = 'hours_per_shot' and value = s.invalid_hours

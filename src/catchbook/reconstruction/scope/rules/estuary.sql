@@ -1,6 +1,6 @@
 -- The area is an estuary, by the area table or else by `estuary_areas`.
 -- priority: 4
--- when: exclude_estuaries
+-- when: rules.exclude_estuaries
 select e.event_key
 from events e
 join area_classes k on k.area = e.area

@@ -1,7 +1,7 @@
 -- A gillnet is shorter than `min_net_length_m`, and `short_nets` is `exclude`. McAuley et al. (2005)
 -- both exclude and replace such nets.
 -- priority: 6
--- when: min_net_length_m
+-- when: rules.min_net_length_m
 select e.event_key
 from event_gear e
 cross join settings s

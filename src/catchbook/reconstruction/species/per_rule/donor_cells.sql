@@ -1,5 +1,6 @@
 -- One row per set of donors and species: its share, and how far single events stray from that.
 -- key: cell, species
+-- joins: as written
 with finest as (
     select
         pool, area, region, fishing_year, month, species,

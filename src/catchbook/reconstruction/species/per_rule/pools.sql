@@ -1,11 +1,15 @@
 -- One row per event with weight in the group: why the rule splits it, if it does, and whether it
 -- can give shares. An event with an override in the group does neither.
 -- key: event_key
-with sums as materialized (
+-- joins: as written
+with sums as (
     select
         event_key,
-        cast(sum(exact(kg)) as double) as kg,
-        coalesce(cast(sum(exact(case when is_lump then kg end)) as double), 0) as lumped_kg,
+        case when count(kg) = 1 then max(kg) else cast(sum(exact(kg)) as double) end as kg,
+        case
+            when count(case when is_lump then kg end) > 1 then cast(sum(exact(case when is_lump then kg end)) as double)
+            else coalesce(max(case when is_lump then kg end), 0)
+        end as lumped_kg,
         count(case when kg > 0 then 1 end) as parts,
         max(kg) - min(case when kg > 0 then kg end) as spread_kg,
         count(*) > count(kg) as has_unknown,
@@ -17,11 +21,11 @@ with sums as materialized (
     group by event_key
 ),
 
-pooled as not materialized (
+pooled as materialized (
     select e.*, s.kg, s.lumped_kg, s.parts, s.spread_kg, s.has_unknown, s.names_species,
         s.has_species, s.is_overridden, s.was_split
-    from sums s
-    join rule_events e on e.event_key = s.event_key
+    from rule_events e
+    join sums s on s.event_key = e.event_key
 ),
 
 namers as (

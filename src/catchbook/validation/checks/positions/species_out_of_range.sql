@@ -1,4 +1,5 @@
 -- A species was caught outside its limits in the species table.
+-- when: reference.species
 select
     r.source, r.file_id, r.line, r.event_key,
     r.species || ' at latitude ' || shown(r.latitude) || ', longitude ' || shown(r.longitude)
