@@ -4,7 +4,9 @@ import json
 from pathlib import Path
 
 from catchbook.ingest.presets import PRESETS
+from catchbook.ingest.reference import References
 from catchbook.methods import method_module, method_names
+from catchbook.reconstruction.rules import rules_of
 from catchbook.schemas import config, reference, settings, units
 from catchbook.schemas.apportion import Apportion, Condition
 from catchbook.schemas.config_file import models_in
@@ -13,6 +15,7 @@ from catchbook.schemas.fields import about
 from catchbook.schemas.gate import Gate
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.views import VIEWS
+from catchbook.warehouse.all_models import all_models
 from catchbook.warehouse.core.flags import all_checks
 
 NOTICE = "<!-- Written by `make docs` from the code. -->"
@@ -170,7 +173,82 @@ def nested_tables(model):
             yield from ((f"{key}.{name}", deeper) for name, deeper in nested_tables(inner))
 
 
+def rules():
+    yield "# Rules"
+    yield (
+        "The rules that judge a logbook event. [Effort rules](effort.md) explains what follows from "
+        "them. Where several apply, the first is logged. A rule is in use when its "
+        "[setting](configuration.md#rules) is on, as it is in the profiles named."
+    )
+    for title, subject in (("Outside the fishery", "scope"), ("Invalid effort", "effort")):
+        rows = []
+        for rule in rules_of(subject):
+            using = [
+                n for n in settings.PROFILES if rule.is_on(config.Config(rules={"profile": n}))
+            ]
+            setting = f"`{rule.when.removeprefix('rules.')}`" if rule.when else ""
+            rows.append(
+                (
+                    f"`{rule.name}`",
+                    rule.description,
+                    setting,
+                    ", ".join(using) if setting else "all",
+                )
+            )
+        yield from (f"## {title}", table(["rule", "applies when", "setting", "profiles"], rows))
+
+
+# Nearly every model reads these, so they are not drawn.
+EVERYWHERE = {"settings", "loaded_files", "codes", "listed_species", "listed_areas", "rule_1"}
+
+
+def lineage():
+    yield "# Lineage"
+    yield (
+        "Every [model](architecture.md#models), by folder, for a project with one apportioning rule. "
+        "An arrow leads to the model that reads. A cylinder is stored, a rounded box is a view, and "
+        f"a dashed box is from another folder. No arrows are drawn from {', '.join(sorted(EVERYWHERE))}."
+    )
+    rule = {"method": "observer", "group": "sharks"}
+    project = config.Config(apportion=[rule], rules={"imputation": "model"})
+    catalogue = all_models(project, References([], [], {}, [], [], {}, {}))
+    used = {read.removeprefix("core.") for m in catalogue.values() for read in m.reads}
+    folders = {}
+    for name, model in catalogue.items():
+        if not name.startswith("store.") and (name in used or not name.endswith("_1")):
+            folders.setdefault(catalogue.folder[name], []).append(model)
+    for folder, models in folders.items():
+        rows = [(f"`{m.name}`", m.description, ", ".join(m.key), m.keep) for m in models]
+        yield from (
+            f"## {folder}",
+            diagram(models),
+            table(["model", "a row is", "key", "kept"], rows),
+        )
+
+
+def diagram(models):
+    lines, own = [], {model.name for model in models}
+    for model in models:
+        shape = (
+            "[({})]"
+            if model.keep in ("whole", "by year")
+            else "({})"
+            if model.kind == "view"
+            else "[{}]"
+        )
+        lines.append(model.name + shape.format(model.name))
+        for read in dict.fromkeys(name.removeprefix("core.") for name in model.reads):
+            if read not in EVERYWHERE:
+                node = read if read in own else f"{read.replace('.', '_')}[{read}]:::other"
+                lines.append(f"{node} --> {model.name}")
+    return "\n".join(
+        ["```mermaid", "flowchart LR", "classDef other stroke-dasharray: 4", *lines, "```"]
+    )
+
+
 PAGES = {
+    "rules.md": rules,
+    "lineage.md": lineage,
     "methods.md": methods,
     "dictionary.md": dictionary,
     "configuration.md": configuration,

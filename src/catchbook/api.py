@@ -6,7 +6,6 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import catchbook.commands as commands
 from catchbook.pipeline.choices import Choices, Withdrawal
 from catchbook.progress import Progress
 from catchbook.schemas.summary import FATES
@@ -98,16 +97,22 @@ def init(files: Location | Iterable[Location], project: Location = ".") -> Path:
 
 def sql(query: str, project: Location = ".") -> "pd.DataFrame":
     """The result of a read-only query on the published warehouse."""
+    from catchbook import commands
+
     return commands.sql(Path(project), query, _frame)
 
 
 def explain(event_id: str, project: Location = ".") -> "dict[str, pd.DataFrame]":
     """One event from its lines to its final values: event, rows, catch, corrections, donors, flags."""
+    from catchbook import commands
+
     return commands.explain(Path(project), str(event_id), _frame)[1]
 
 
 def diff(project: Location = ".", *, run_id: int | None = None) -> "pd.DataFrame":
     """The annual totals that the last run changed, revisions to past years first."""
+    from catchbook import commands
+
     return commands.diff(Path(project), run_id, _frame)[2]
 
 
@@ -115,14 +120,18 @@ def check(
     file: Location, project: Location = ".", *, source: str | None = None
 ) -> "dict[str, pd.DataFrame]":
     """What a run would do with a file: file, rejects, flags, displaced, corrections. Stores nothing."""
-    return commands.check(Path(project), Path(file), source, Progress(), _frame)
+    from catchbook.pipeline import rehearsals
+
+    return rehearsals.preview(Path(project), Path(file), source, Progress(), _frame)
 
 
 def backtest(
     project: Location = ".", *, share: float = 0.1, repeats: int = 5, seed: int = 1
 ) -> "pd.DataFrame":
     """How accurately each method imputes known effort values and species splits once they are hidden."""
-    return commands.backtest(Path(project), share, repeats, seed, Progress(), _frame)
+    from catchbook.pipeline import rehearsals
+
+    return rehearsals.backtest(Path(project), share, repeats, seed, Progress(), _frame)
 
 
 def export(

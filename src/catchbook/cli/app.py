@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from catchbook import api, commands
+from catchbook import api
 from catchbook.api import DEMO_FOLDER
 from catchbook.cli import output, render
 from catchbook.importing import refuse_unused
@@ -147,8 +147,10 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Show what a run would reject, flag and correct in a file."""
+    from catchbook.pipeline import rehearsals
+
     with _bars() as progress:
-        parts = commands.check(project, file, source, progress, output.records)
+        parts = rehearsals.preview(project, file, source, progress, output.records)
     (output.print_json if as_json else render.preview)(parts)
 
 
@@ -174,6 +176,8 @@ def sql(
     project: Project = HERE,
 ) -> None:
     """Run a read-only query on the warehouse."""
+    from catchbook import commands
+
     commands.sql(project, query, partial(output.print_result, form))
 
 
@@ -184,6 +188,8 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Trace one event from its file and line to its final values."""
+    from catchbook import commands
+
     found, parts = commands.explain(project, event_id, output.records)
     if as_json:
         output.print_json(parts)
@@ -200,6 +206,8 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """Show what the last run changed, revisions to past years first."""
+    from catchbook import commands
+
     number, files, changes = commands.diff(project, run_id, output.records)
     if as_json:
         output.print_json({"run_id": number, "files": files, "changes": changes})
@@ -216,8 +224,10 @@ def backtest(
     as_json: Json = False,
 ) -> None:
     """Measure how accurate the corrections are on this data."""
+    from catchbook.pipeline import rehearsals
+
     with _bars() as progress:
-        scores = commands.backtest(project, share, repeats, seed, progress, output.records)
+        scores = rehearsals.backtest(project, share, repeats, seed, progress, output.records)
     (output.print_json if as_json else render.scores)(scores)
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from duckdb import DuckDBPyConnection
 
 from catchbook.models.catalogue import Catalogue
-from catchbook.models.database import Database, execute, put_table
+from catchbook.models.database import Database, put_table
 
 
 class Builder:
@@ -44,7 +44,7 @@ class Builder:
         """Frees those of these models that are built."""
         for name in self.built.intersection(names):
             if (kind := self.catalogue[name].kind) != "input":
-                execute(self.db, f"drop {kind} if exists temp.{name}")
+                self.db.execute(f"drop {kind} if exists temp.{name}")
                 self.built.remove(name)
 
     @contextmanager
@@ -65,7 +65,7 @@ class Builder:
         if model.make:
             put_table(self.db, name, model.make(self.db))
         else:
-            execute(self._engine, f"create or replace temp {model.kind} {name} as {model.sql}")
+            self._engine.execute(f"create or replace temp {model.kind} {name} as {model.sql}")
         self.built.add(name)
 
     def _needs(self, name: str) -> set[str]:

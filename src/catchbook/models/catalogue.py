@@ -1,6 +1,7 @@
 """Every model by name, and what follows from the names that each one reads."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable
+from itertools import chain
 
 from catchbook.models.model import Model, ModelError
 
@@ -9,13 +10,12 @@ CORE = "core."
 
 
 class Catalogue(dict[str, Model]):
-    """`stages` has each stage's models. A model reads only its own stage and earlier ones."""
+    """It is made from the models of each folder."""
 
-    def __init__(self, stages: dict[str, list[Model]]) -> None:
+    def __init__(self, folders: dict[str, list[Model]]) -> None:
         super().__init__()
-        self.stage = {model.name: stage for stage, models in stages.items() for model in models}
-        self._stages = list(stages)
-        for model in (model for models in stages.values() for model in models):
+        self.folder = {model.name: folder for folder, models in folders.items() for model in models}
+        for model in chain(*folders.values()):
             if model.name in self:
                 raise ModelError(f"{model.name} is defined twice.")
             self[model.name] = model
@@ -51,19 +51,3 @@ class Catalogue(dict[str, Model]):
     def kept(self, how: str) -> list[str]:
         """The models whose header says `keep: how`."""
         return [name for name, model in self.items() if model.keep == how]
-
-    def faults(self, public: Container[str]) -> Iterator[str]:
-        """What is declared wrongly. `public` has the names of the views that users see."""
-        for name, model in self.items():
-            if name in public:
-                yield f"{name} has the name of a public view."
-            if not model.description or model.key is None:
-                yield f"{name} must open with what a row is, and with its key."
-            for read in model.reads:
-                other = read.removeprefix(CORE)
-                if other not in self:
-                    yield f"{name} reads {read}, which is not declared."
-                elif other != read and not self[other].keep:
-                    yield f"{name} reads {read}, which is not kept."
-                elif self._stages.index(self.stage[other]) > self._stages.index(self.stage[name]):
-                    yield f"{name} reads {read}, which is of a later stage."

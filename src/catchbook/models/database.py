@@ -4,7 +4,7 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any, Protocol
 
-from duckdb import DuckDBPyConnection, Statement
+from duckdb import DuckDBPyConnection
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -17,20 +17,6 @@ class Database(Protocol):
         """Runs a statement."""
 
 
-_PARSED: dict[str, list[Statement]] = {}
-
-
-def execute(db: Database, sql: str) -> None:
-    """Runs the package's own SQL. Parsing is a seventh of a small run, so it is done once."""
-    if not isinstance(db, DuckDBPyConnection):
-        db.execute(sql)
-        return
-    if sql not in _PARSED:
-        _PARSED[sql] = db.extract_statements(sql)
-    for statement in _PARSED[sql]:
-        db.execute(statement)
-
-
 @cache
 def sql_file(package: str, name: str) -> str:
     """The text of a file that lies beside a package's modules."""
@@ -39,7 +25,7 @@ def sql_file(package: str, name: str) -> str:
 
 def define_macros(db: DuckDBPyConnection) -> None:
     """Makes known the few functions that the SQL files share."""
-    execute(db, sql_file(__package__, "macros"))
+    db.execute(sql_file(__package__, "macros"))
 
 
 def quoted(text: object) -> str:

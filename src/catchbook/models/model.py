@@ -25,7 +25,7 @@ _READ = re.compile(
     r"""'[^']*'|"[^"]*"|--.*|distinct\s+from|\b(?:from|join)\s+(?P<name>[a-z_][\w.]*)(?![\w.(])"""
 )
 _OWN_NAME = re.compile(r"(\w+)(?: \([\w, ]+\))? as (?:not )?(?:materialized )?\(")
-_HEADER_LINE = re.compile(r"(key|kind|keep|years|joins|when|priority|reads): (.*)")
+_HEADER_LINE = re.compile(r"(name|key|kind|keep|years|joins|when|priority): (.*)")
 _CHOICES = {
     "kind": ("table", "view", "input"),
     "keep": ("", "by year", "whole", "view"),
@@ -95,8 +95,8 @@ def tables_in(sql: str) -> tuple[str, ...]:
 
 
 @cache
-def model(name: str, text: str) -> Model:
-    """The model that a header and its query declare."""
+def model(text: str, name: str = "") -> Model:
+    """The model that a header and its query declare. Without `name`, the header has one."""
     lines, said, header = text.strip().splitlines(), [], dict[str, Any]()
     while lines and lines[0].lstrip().startswith("--"):
         line = lines.pop(0).strip().removeprefix("--").strip()
@@ -105,22 +105,23 @@ def model(name: str, text: str) -> Model:
         else:
             said.append(line)
     sql = "\n".join(lines)
-    header["reads"] = tuple(header["reads"].split(", ")) if "reads" in header else tables_in(sql)
+    header["reads"] = tables_in(sql)
     if "key" in header:
         header["key"] = () if header["key"] == "none" else tuple(header["key"].split(", "))
     header["priority"] = int(header.get("priority", 0))
-    return Model(name, " ".join(said), sql, **header)
+    return Model(header.pop("name", name), " ".join(said), sql, **header)
 
 
-def made(name: str, header: str, make: Maker) -> Model:
-    """A table that Python makes. Its header names what it `reads`."""
-    return replace(model(name, header), make=make)
+def made(name: str, row: str, key: str, make: Maker, reads: str = "", **lines: Any) -> Model:
+    """A table that Python makes. The arguments are the lines of its header."""
+    header = "".join(f"\n-- {line}: {value}" for line, value in {"key": key, **lines}.items())
+    return replace(model(f"-- {row}{header}", name), make=make, reads=tuple(reads.split()))
 
 
 @cache
 def models_in(folder: Path, pattern: str = "*.sql") -> tuple[Model, ...]:
     """The SQL files of a folder, each under its file's name, in order of priority and name."""
-    found = [model(path.stem, path.read_text(encoding="utf-8")) for path in folder.glob(pattern)]
+    found = [model(path.read_text(encoding="utf-8"), path.stem) for path in folder.glob(pattern)]
     return tuple(sorted(found, key=lambda part: (part.priority, part.name)))
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
+from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.archive import sha256_of
 from catchbook.ingest.inbox import find_files, label_among
@@ -24,6 +24,7 @@ from catchbook.schemas.errors import ConfigError, RefusedFile, suggest
 from catchbook.warehouse import publish
 from catchbook.warehouse.all_models import all_models
 from catchbook.warehouse.connection import require_published
+from catchbook.warehouse.queries.reading import Table, Take
 from catchbook.warehouse.store.catalog import Entry
 
 
@@ -43,10 +44,9 @@ def derived_afresh(folder: Path) -> Iterator[DuckDBPyConnection]:
         yield bench.db
 
 
-@contextmanager
 def preview(
-    folder: Path, path: Path, source: str | None, progress: Progress
-) -> Iterator[dict[str, DuckDBPyRelation]]:
+    folder: Path, path: Path, source: str | None, progress: Progress, take: Take[Table]
+) -> dict[str, Table]:
     """What a run would do with a file, which is loaded beside all that is published."""
     project = Project.open(folder)
     sources = project.config.sources
@@ -70,7 +70,7 @@ def preview(
             raise RefusedFile(f"{file}: {refused.problem}")
         derive(bench, bench.record_run(datetime.now(UTC)), gone)
         given = {"source": source, "file": file}
-        yield {part: bench.db.sql(query, params=given) for part, query in _PREVIEW.items()}
+        return {part: take(bench.db.sql(query, params=given)) for part, query in _PREVIEW.items()}
 
 
 _MINE = "source = $source and file = $file"
@@ -86,10 +86,9 @@ _PREVIEW = {
 }
 
 
-@contextmanager
 def backtest(
-    folder: Path, share: float, repeats: int, seed: int, progress: Progress
-) -> Iterator[DuckDBPyRelation]:
+    folder: Path, share: float, repeats: int, seed: int, progress: Progress, take: Take[Table]
+) -> Table:
     """The scores of each method on the published records."""
     if not 0 < share <= 0.5 or repeats < 1:
         raise ConfigError(
@@ -106,4 +105,4 @@ def backtest(
         trials = Trials(builder, share, seeds, progress.advance)
         trials.of_species(project.config, bench.references)
         trials.of_effort(project.config, bench.references)
-        yield bench.db.sql(SCORES)
+        return take(bench.db.sql(SCORES))

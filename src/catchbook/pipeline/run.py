@@ -1,6 +1,5 @@
 """The nightly run: take the lock, update a private copy, publish it. This module is light to import."""
 
-import os
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -42,8 +41,6 @@ def run(folder: Path, choices: Choices, progress: Progress) -> Summary:
     with plain_failures(), publish.workspace(folder, choices.wait, progress.say) as scratch:
         with Arrivals(folder, scratch, choices.full) as arrivals, ThreadPoolExecutor(1) as disk:
             copying = disk.submit(publish.working_copy, folder, scratch)
-            if os.name != "nt":  # Windows lets only DuckDB open the file.
-                disk.submit(_flush_early, copying)
             summary = _bring_up_to_date(copying, folder, arrivals, choices, started, progress)
         if summary["gate"]["verdict"] == "stopped":
             _place_report(summary, scratch, folder)
@@ -67,12 +64,6 @@ def _publish(copy: Path, folder: Path) -> None:
     publish.publish(copy, folder)
     if (index := copy.with_name(archive.index.name)).exists():
         index.replace(archive.index)
-
-
-def _flush_early(copying: Future[Path]) -> None:
-    """Publishing will then have little to wait for."""
-    if (copy := copying.result()).exists():
-        flush_to_disk(copy)
 
 
 def _bring_up_to_date(

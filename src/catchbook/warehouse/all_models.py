@@ -16,21 +16,13 @@ _PARTS = {"checks", "rules", "per_rule", "backtest", "__pycache__"}
 
 def all_models(config: Config, references: References) -> Catalogue:
     """The catalogue for a project. A model whose `when` is not set has no rows."""
-    stages = {stage: _models_under(_ROOT / stage, config, references) for stage in STAGES}
-    return Catalogue(
-        {
-            stage: [part if part.is_on(config) else part.emptied() for part in models]
-            for stage, models in stages.items()
-        }
-    )
-
-
-def _models_under(folder: Path, config: Config, references: References) -> list[Model]:
-    found = list(models_in(folder))
-    for path in sorted(folder.iterdir()):
-        if path.is_dir() and path.name not in _PARTS:
-            found += _models_under(path, config, references)
-        elif path.suffix == ".py" and b"\ndef models(" in path.read_bytes():
-            name = ".".join(path.relative_to(_ROOT.parent).with_suffix("").parts)
-            found += import_module(name).models(config, references)
-    return found
+    folders: dict[str, list[Model]] = {}
+    for folder in (path for stage in STAGES for path in sorted((_ROOT / stage).glob("**/"))):
+        place = folder.relative_to(_ROOT)
+        if _PARTS.isdisjoint(place.parts):
+            found = list(models_in(folder))
+            for path in sorted(folder.glob("[!_]*.py")):
+                module = import_module(".".join(["catchbook", *place.parts, path.stem]))
+                found += module.models(config, references) if hasattr(module, "models") else []
+            folders[place.as_posix()] = [m if m.is_on(config) else m.emptied() for m in found]
+    return Catalogue(folders)

@@ -9,13 +9,13 @@ from catchbook.models.model import model
 from catchbook.schemas.kinds import EVENT_FIELDS, LOGBOOK_CATCH_FIELDS
 from catchbook.validation.columns import calendar
 
-_CHANGED_FILES = """
+_CHANGED_FILES = """-- name: changed_files
     -- One row per file that came or went in this run.
     -- key: file_id
     select file_id, source, file, fields, true as is_new from loaded_files anti join core.loaded_files using (file_id)
     union all
     select file_id, source, file, fields, false from core.loaded_files anti join loaded_files using (file_id)"""
-_RESENT_EVENTS = f"""
+_RESENT_EVENTS = f"""-- name: resent_events
     -- One row per event whose rows are the same in a file's new version, apart from where they start.
     -- key: event_key, old_id
     with versions as (
@@ -45,7 +45,7 @@ _RESENT_EVENTS = f"""
     join hashed o on o.file_id = v.old_id
     join hashed n on n.file_id = v.new_id and n.event_key = o.event_key
         and n.content = o.content and n.spacing = o.spacing"""
-_TOUCHED_EVENTS = """
+_TOUCHED_EVENTS = """-- name: touched_events
     -- One row per logbook event that came, went or changed in any file.
     -- key: event_key
     select distinct e.event_key
@@ -53,19 +53,14 @@ _TOUCHED_EVENTS = """
     semi join changed_files f on f.file_id = e.file_id
     anti join (select event_key, unnest([old_id, new_id]) as file_id from resent_events) r
         on r.event_key = e.event_key and r.file_id = e.file_id"""
-_TOUCHED_YEARS = f"""
+_TOUCHED_YEARS = f"""-- name: touched_years
     -- One row per fishing year in which any version of such an event falls.
     -- key: fishing_year
     select distinct {calendar(EVENT_FIELDS)["fishing_year"]} as fishing_year
     from store.logbook_events t
     semi join touched_events x on x.event_key = t.event_key
     cross join core.settings s"""
-MODELS = [
-    model("changed_files", _CHANGED_FILES),
-    model("resent_events", _RESENT_EVENTS),
-    model("touched_events", _TOUCHED_EVENTS),
-    model("touched_years", _TOUCHED_YEARS),
-]
+MODELS = [model(text) for text in (_CHANGED_FILES, _RESENT_EVENTS, _TOUCHED_EVENTS, _TOUCHED_YEARS)]
 
 
 def is_out_of_date(db: DuckDBPyConnection) -> bool:

@@ -62,16 +62,12 @@ class Intake:
             if not full and readings.get(row["source"]) == row["reading"]
         }
         candidates = {name: self._candidates(name, offered) for name in sources}
-        self._read_files(
-            [
-                entry
-                for name, entries in candidates.items()
-                for entry in (
-                    self._catalog.of(name, "loaded") | {e.file: e for e in entries}
-                ).values()
-                if entry.sha256 and (name, entry.sha256) not in current
-            ]
-        )
+        latest = [
+            self._catalog.of(name, "loaded") | {entry.file: entry for entry in entries}
+            for name, entries in candidates.items()
+        ]
+        unread = (e for of in latest for e in of.values() if (e.source, e.sha256) not in current)
+        self._read_files([entry for entry in unread if entry.sha256])
         for name, entries in candidates.items():
             self._take_source(name, entries, current)
         reads = {content: r for content, r in self._outcomes.items() if isinstance(r, Read)}
@@ -97,11 +93,10 @@ class Intake:
             e.sha256 for e in catalog.entries if (e.source, e.state) == (name, "withdrawn")
         }
         waiting = {file: e for file, e in catalog.of(name, "refused").items() if e.sha256}
+        latest = waiting | {e.file: e for e in offered if e.source == name}
         return [
             entry
-            for file, entry in sorted(
-                (waiting | {e.file: e for e in offered if e.source == name}).items()
-            )
+            for file, entry in sorted(latest.items())
             if not (entry.sha256 and entry.sha256 in withdrawn)
             and not (file in loaded and loaded[file].sha256 == entry.sha256)
         ]
@@ -162,14 +157,8 @@ class Intake:
         ]
         if not files:
             return
-        config = self._project.config
-        job = Job(
-            files,
-            self._last_id,
-            config.sources,
-            config.fishery.year_start_month,
-            self._project.archive,
-        )
+        config, archive = self._project.config, self._project.archive
+        job = Job(files, self._last_id, config.sources, config.fishery.year_start_month, archive)
         self._last_id += len(files)
         db, cluster, progress = self._db, self._bench.cluster, self._bench.progress
         if cluster:

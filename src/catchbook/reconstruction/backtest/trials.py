@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pyarrow as pa
@@ -81,6 +82,6 @@ class Trials:
         for seed in self._seeds:
             self._on_trial(method)
             row = pa.table({"method": [method], "seed": [seed], "share": [self._share]})
-            self._use(made("trial", "", lambda _, row=row: row))  # type: ignore[misc]
+            self._use(made("trial", "", "none", partial(lambda rows, _: rows, row)))
             self._builder.build(results)
             self._builder.db.execute(f"insert into trials from {results}")

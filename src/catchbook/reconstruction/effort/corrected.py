@@ -30,14 +30,12 @@ def models(config: Config, references: References) -> Iterator[Model]:
     for name, total in PUBLISHED.items():
         fields = ", ".join(f"'{word}'" for word in total.names)
         changes[f"{name}_cv"] = f"sqrt(exact_sum(case when field in ({fields}) then cv * cv end))"
-    yield model(
-        "changed_effort",
-        f"""-- One row per event with a value that a rule or an override decided. It has the new values,
+    yield model(f"""-- name: changed_effort
+        -- One row per event with a value that a rule or an override decided. It has the new values,
         -- and the coefficient of variation that they give each total.
         -- key: event_key
         -- keep: by year
-        select event_key, {named(changes)} from effort_changes group by event_key""",
-    )
+        select event_key, {named(changes)} from effort_changes group by event_key""")
     final = "case when c.is_new_{0} then c.new_{0} else e.{0} end"
     columns = {name: final.format(name) for name in FIELDS}
     columns["is_corrected"] = "coalesce(c.is_corrected, false)"
@@ -47,21 +45,18 @@ def models(config: Config, references: References) -> Iterator[Model]:
     for name, total in PUBLISHED.items():
         columns[f"reported_{name}"] = total_sql(total, "e.{}")
         columns[f"{name}_cv"] = f"coalesce(c.{name}_cv, 0)"
-    yield model(
-        "imputed_effort",
-        f"""-- One row per event: its effort fields after the rules, and its totals before any uplift.
+    yield model(f"""-- name: imputed_effort
+        -- One row per event: its effort fields after the rules, and its totals before any uplift.
         -- key: event_key
         -- kind: view
         select {_CARRIED}, e.is_longline, {named(columns)}
-        from event_effort e left join changed_effort c on c.event_key = e.event_key""",
-    )
+        from event_effort e left join changed_effort c on c.event_key = e.event_key""")
     raised = {}
     for name in PUBLISHED:
         raised[name] = f"e.{name}_before_uplift * e.uplift_factor"
         raised[f"{name}_se"] = f"{raised[name]} * e.{name}_cv"
-    yield model(
-        "corrected_effort",
-        f"""-- One row per event, with reported beside corrected effort.
+    yield model(f"""-- name: corrected_effort
+        -- One row per event, with reported beside corrected effort.
         -- key: event_key
         -- kind: view
         -- keep: view
@@ -70,5 +65,4 @@ def models(config: Config, references: References) -> Iterator[Model]:
             q.km_hours * e.uplift_factor as longline_km_hours,
             coalesce(e.km_gillnet_hours_before_uplift, q.km_hours) * e.uplift_factor
                 as gillnet_equivalent_km_hours
-        from imputed_effort e left join gillnet_equivalents q on q.event_key = e.event_key""",
-    )
+        from imputed_effort e left join gillnet_equivalents q on q.event_key = e.event_key""")

@@ -1,6 +1,7 @@
 """The `model` imputation: ln effort from vessel, time, place and depth, with shrinkage."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,18 +31,13 @@ _PARTNER = {"hours_per_shot": "shots_per_day", "shots_per_day": "hours_per_shot"
 
 
 def models(config: Config, references: References) -> Iterator[Model]:
-    if config.rules.imputation != "model":
-        header = "-- No rows, because the effort model is not in use.\n-- key: event_key, field"
-        yield made("effort_predictions", header, lambda _: PREDICTIONS.empty_table())
-        return
-    yield made(
-        "effort_predictions",
-        """-- One row per value that the effort model predicts, with its coefficient of variation.
-        -- key: event_key, field
-        -- reads: model_inputs, donor_values
-        -- years: across""",
-        _predictions,
+    declared = partial(
+        made, "effort_predictions", "One row per value predicted.", "event_key, field"
     )
+    if config.rules.imputation == "model":
+        yield declared(_predictions, "model_inputs donor_values", years="across")
+    else:
+        yield declared(lambda _: PREDICTIONS.empty_table())
 
 
 def _predictions(db: DuckDBPyConnection) -> pa.Table:

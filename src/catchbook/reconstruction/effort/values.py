@@ -16,17 +16,14 @@ def models(config: Config, references: References) -> Iterator[Model]:
         f"coalesce(has_{name} and ({field.used_when}), false) as uses_{name}"
         for name, field in FIELDS.items()
     )
-    yield model(
-        "event_effort",
-        f"""-- One row per event, with the effort fields that it uses. Events give values only to
+    yield model(f"""-- name: event_effort
+        -- One row per event, with the effort fields that it uses. Events give values only to
         -- others of their pool: their source and gear, and monthly returns only to monthly returns.
         -- key: event_key
         -- kind: view
-        select e.*, {uses}, hash(source, gear_kind, is_monthly) as pool from scoped_events e""",
-    )
-    yield model(
-        "fishery_effort",
-        f"""-- One row per event in the fishery: its effort, and the sets of donors that it is in.
+        select e.*, {uses}, hash(source, gear_kind, is_monthly) as pool from scoped_events e""")
+    yield model(f"""-- name: fishery_effort
+        -- One row per event in the fishery: its effort, and the sets of donors that it is in.
         -- key: event_key
         -- keep: view
         select
@@ -37,44 +34,36 @@ def models(config: Config, references: References) -> Iterator[Model]:
             {", ".join(f"{name}, uses_{name}" for name in FIELDS)},
             {formula_sql("hours_per_shot * shots_per_day")} as set_hours
         from event_effort
-        where exclusion is null""",
-    )
+        where exclusion is null""")
     values = union(
         f"select {_CONTEXT}, '{name}' as field, {name} as value from fishery_effort where uses_{name}"
         for name in FIELDS
     )
-    yield model(
-        "effort_values",
-        f"""-- One row per event in the fishery and effort field that it uses, as reported.
+    yield model(f"""-- name: effort_values
+        -- One row per event in the fishery and effort field that it uses, as reported.
         -- key: event_key, field
         -- kind: view
-        {values}""",
-    )
-    yield model(
-        "effort_faults",
-        f"""-- One row per invalid effort value, with the rule that it breaks.
+        {values}""")
+    yield model(f"""-- name: effort_faults
+        -- One row per invalid effort value, with the rule that it breaks.
         -- key: event_key, field
         -- keep: by year
-        {first_broken("effort", "event_key, field", config)}""",
-    )
+        {first_broken("effort", "event_key, field", config)}""")
     cases = " ".join(f"when '{name}' then e.{name}" for name in FIELDS)
-    yield model(
-        "overridden_effort",
-        f"""-- One row per effort value that an override names, as reported.
+    yield model(f"""-- name: overridden_effort
+        -- One row per effort value that an override names, as reported.
         -- key: event_key, field
         -- kind: view
         select o.event_key, o.field, case o.field {cases} end as value
         from event_overrides o join events e on e.event_key = o.event_key
-        where o.field not in ('catch_kg', 'in_fishery')""",
-    )
+        where o.field not in ('catch_kg', 'in_fishery')""")
     observed = union(
         f"select event_id, vessel, gear, fishing_year, date, file_id, line, '{name}' as field, "
         f"{name} as value from sampled_events"
         for name in FIELDS
     )
-    yield model(
-        "observed_effort",
-        f"""-- One row per observed event and valid effort value.
+    yield model(f"""-- name: observed_effort
+        -- One row per observed event and valid effort value.
         -- key: event_id, field
         select o.event_id, o.vessel, g.gear_kind, o.fishing_year, o.date is null as is_monthly,
             o.file_id, o.line, o.field, o.value
@@ -82,5 +71,4 @@ def models(config: Config, references: References) -> Iterator[Model]:
         left join gear_classes g on g.gear = o.gear
         cross join settings s
         where o.vessel is not null and o.value > 0
-            and not coalesce(o.field = 'net_length_m' and o.value > s.max_net_length_m, false)""",
-    )
+            and not coalesce(o.field = 'net_length_m' and o.value > s.max_net_length_m, false)""")

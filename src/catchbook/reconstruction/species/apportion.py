@@ -44,22 +44,18 @@ def models(config: Config, references: References) -> Iterator[Model]:
     for name, (part, header, no_rows) in _COLLECTED.items():
         parts = [f"select {no_rows} from settings where false"]
         parts += [f"select * from {part}_{number}" for number in numbers]
-        yield model(name, f"{header}\n-- kind: view\n{union(parts)}")
+        yield model(f"{header}\n-- kind: view\n{union(parts)}", name)
     steps = ["weight_changes", *(f"moves_{number}" for number in numbers)]
-    yield model(
-        "catch_changes",
-        f"""-- One row per change to an event's catch of a species, by any step.
+    yield model(f"""-- name: catch_changes
+        -- One row per change to an event's catch of a species, by any step.
         -- key: event_key, species, step
         -- kind: view
-        {union(f"select * from {step}" for step in steps)}""",
-    )
-    yield model(
-        "final_weights",
-        f"""-- One row per event and species whose weight has changed, after the last rule.
+        {union(f"select * from {step}" for step in steps)}""")
+    yield model(f"""-- name: final_weights
+        -- One row per event and species whose weight has changed, after the last rule.
         -- key: event_key, species
         -- kind: view
-        select * from {weights[-1]}""",
-    )
+        select * from {weights[-1]}""")
 
 
 def rule_models(rule: Apportion, number: int, references: References, before: str) -> list[Model]:

@@ -53,9 +53,7 @@ def rule_tables(rule: Apportion, number: int, references: References) -> Iterato
         ("rule_conditions", "condition's species", "none", coded(conditions, _CONDITIONS | _YEARS)),
         ("rule_links", "link", "none", coded(links, columns_of(LINKS))),
     ):
-        yield made(
-            name, f"-- One row per {row}.\n-- key: {key}\n-- reads: codes, listed_species", make
-        )
+        yield made(name, f"One row per {row}.", key, make, "codes listed_species")
 
 
 def _codes(rule: Apportion, db: DuckDBPyConnection) -> pa.Table:

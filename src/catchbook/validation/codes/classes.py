@@ -45,15 +45,8 @@ def models(config: Config, references: References) -> Iterator[Model]:
         },
     }
     for field, tests in classes.items():
-        yield made(
-            f"{field}_classes",
-            f"""-- One row per {field} code: the classes that it is in, which depend on the code alone.
-            -- key: {field}
-            -- reads: codes
-            -- keep: whole
-            -- years: apart""",
-            partial(_classify, field, tests),
-        )
+        row, make = f"One row per {field} code: its classes.", partial(_classify, field, tests)
+        yield made(f"{field}_classes", row, field, make, "codes", keep="whole", years="apart")
 
 
 def _classify(field: str, tests: dict[str, Any], db: DuckDBPyConnection) -> pa.Table:

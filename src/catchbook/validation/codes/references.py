@@ -14,10 +14,8 @@ from catchbook.schemas.reference import AREAS, CONVERSIONS, SPECIES
 from catchbook.validation.codes.spelling import speller
 
 # The columns that hold codes, and the field of each.
-_CODES = {
-    **dict.fromkeys(("species", "species_group", "linked_to", "group_code"), "species"),
-    **{name: name for name in ("form", "region")},
-}
+_CODES = dict.fromkeys(("species", "species_group", "linked_to", "group_code"), "species")
+_CODES |= {"form": "form", "region": "region"}
 
 
 def coded_table(rows: Rows, columns: pa.Schema, db: DuckDBPyConnection) -> pa.Table:
@@ -33,43 +31,22 @@ def models(config: Config, references: References) -> Iterator[Model]:
     pairs += [(code, r.group) for r in config.apportion for code in (*r.species, *r.shares)]
     groups = [{"species": code, "species_group": group} for code, group in pairs if group]
     pair = pa.schema({"species": pa.string(), "species_group": pa.string()})
+    species, areas, factors = map(columns_of, (SPECIES, AREAS, CONVERSIONS))
     for name, row, key, rows, columns in (
-        ("listed_species", "species of the species table", "species", references.species, SPECIES),
-        ("listed_areas", "area of the area table", "area", references.areas, AREAS),
-        ("conversions", "factor to whole weight", "species, form", references.factors, CONVERSIONS),
+        ("listed_species", "species of the species table", "species", references.species, species),
+        ("listed_areas", "area of the area table", "area", references.areas, areas),
+        ("conversions", "factor to whole weight", "species, form", references.factors, factors),
+        ("species_groups", "mention of a species' group, in a table or rule", "none", groups, pair),
     ):
-        header = f"-- One row per {row}.\n-- key: {key}\n-- reads: codes\n-- keep: whole"
-        yield made(name, header, partial(coded_table, rows, columns_of(columns)))
+        make = partial(coded_table, rows, columns)
+        yield made(name, f"One row per {row}.", key, make, "codes", keep="whole")
+    overrides = partial(_overrides, references.overrides)
+    yield made("overrides", "One row per override.", "line", overrides, "codes", keep="whole")
     yield made(
-        "species_groups",
-        """-- One row per statement, in the species table or a rule, that a species is in a group.
-        -- key: none
-        -- reads: codes
-        -- keep: whole""",
-        partial(coded_table, groups, pair),
+        "settings", "One row of thresholds.", "none", partial(_settings, config), keep="whole"
     )
-    yield made(
-        "overrides",
-        """-- One row per line of the overrides file.
-        -- key: line
-        -- reads: codes
-        -- keep: whole""",
-        partial(_overrides, references.overrides),
-    )
-    yield made(
-        "settings",
-        """-- One row, with every threshold. A limit that is off is null.
-        -- key: none
-        -- keep: whole""",
-        lambda _: _settings(config),
-    )
-    yield made(
-        "today",
-        """-- One row: the day of the run.
-        -- key: today
-        -- keep: whole""",
-        lambda _: pa.table({"today": [date.today()]}),
-    )
+    today = pa.table({"today": [date.today()]})
+    yield made("today", "One row: the day of the run.", "none", lambda _: today, keep="whole")
 
 
 def _overrides(rows: Rows, db: DuckDBPyConnection) -> pa.Table:
@@ -78,14 +55,12 @@ def _overrides(rows: Rows, db: DuckDBPyConnection) -> pa.Table:
     return coded_table(marked, OVERRIDE_COLUMNS, db)
 
 
-def _settings(config: Config) -> pa.Table:
+def _settings(config: Config, _: DuckDBPyConnection) -> pa.Table:
+    """A limit that is off is null."""
     values = config.rules.model_dump() | config.checks.model_dump()
     values["year_start_month"] = config.fishery.year_start_month
     values["overrides"] = values["overrides"] or ""
+    single = {name: value for name, value in values.items() if not isinstance(value, list)}
     return pa.table(
-        {
-            name: pa.array([value], pa.float64() if value is None else None)
-            for name, value in values.items()
-            if not isinstance(value, list)
-        }
+        {n: pa.array([v], pa.float64() if v is None else None) for n, v in single.items()}
     )

@@ -43,30 +43,23 @@ def models(config: Config, references: References) -> Iterator[Model]:
         for table, columns in _CODED.items()
         for name, field in columns.items()
     )
-    yield model(
-        "spellings",
-        f"""-- One row per field and spelling in the store, with the number of records that have it.
+    yield model(f"""-- name: spellings
+        -- One row per field and spelling in the store, with the number of records that have it.
         -- key: field, spelling
         select field, spelling, cast(sum(records) as bigint) as records
-        from ({counts}) as counts group by field, spelling""",
-    )
+        from ({counts}) as counts group by field, spelling""")
+    row = "One row per field and spelling: the code that stands for it."
     yield made(
-        "codes",
-        """-- One row per field and spelling: the code that stands for it. The reference tables decide
-        -- first. Spellings that differ only in case take the commonest.
-        -- key: field, spelling
-        -- reads: spellings
-        -- keep: whole""",
-        partial(_codes, references),
+        "codes", row, "field, spelling", partial(_codes, references), "spellings", keep="whole"
     )
     yield from coded_views({field for columns in _CODED.values() for field in columns.values()})
 
 
 def _codes(references: References, db: DuckDBPyConnection) -> pa.Table:
+    """The reference tables decide first. Spellings that differ only in case take the commonest."""
     counts: dict[str, dict[str, int]] = defaultdict(dict)
-    for field, spelling, records in db.execute(
-        "from spellings order by records desc, spelling"
-    ).fetchall():
+    query = "from spellings order by records desc, spelling"
+    for field, spelling, records in db.execute(query).fetchall():
         counts[field][spelling] = records
     rows = []
     for field in sorted({*counts, *references.aliases}):
@@ -95,10 +88,8 @@ def coded_views(respelt: Container[str]) -> Iterator[Model]:
             f"as {name}_codes on {name}_codes.spelling = t.{name}"
             for name, field in changing.items()
         )
-        yield model(
-            f"coded_{table}",
-            f"""-- One row per stored row, with each code as the warehouse spells it.
+        yield model(f"""-- name: coded_{table}
+            -- One row per stored row, with each code as the warehouse spells it.
             -- key: none
             -- kind: view
-            select {values} from store.{table} t {joins}""",
-        )
+            select {values} from store.{table} t {joins}""")

@@ -20,17 +20,14 @@ def models(config: Config, references: References) -> Iterator[Model]:
         + (" or (vessel is not null and date is not null)" if "vessel" in kind.columns else "")
         for name, kind in SAMPLED_KINDS.items()
     )
-    yield model(
-        "sample_versions",
-        f"""-- One row per observed or surveyed event and file that has it. Records that name neither
+    yield model(f"""-- name: sample_versions
+        -- One row per observed or surveyed event and file that has it. Records that name neither
         -- event nor vessel and day cannot be told apart, so they are never superseded.
         -- key: event_key, file_id
         -- kind: view
-        {union(samples)}""",
-    )
-    yield model(
-        "merged_events",
-        f"""-- One row per logbook event that is stored more than once, from the last file's rows.
+        {union(samples)}""")
+    yield model(f"""-- name: merged_events
+        -- One row per logbook event that is stored more than once, from the last file's rows.
         -- key: event_key
         -- keep: whole
         -- years: apart
@@ -38,8 +35,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
         from coded_logbook_events t
         semi join events_stored_twice v on v.event_key = t.event_key
         anti join superseded s on s.event_key = t.event_key and s.file_id = t.file_id
-        group by t.event_key, t.file_id""",
-    )
+        group by t.event_key, t.file_id""")
     columns = ["event_key", "file_id", *_COLUMNS, "rows_differ"]
     rows = f"""(
         select {", ".join(f"e.{name}" for name in columns[:-1])}, false as rows_differ
@@ -51,19 +47,15 @@ def models(config: Config, references: References) -> Iterator[Model]:
         "greatest_effort": f"greatest({_EFFORT})",
         "effort_hash": f"hash({_EFFORT})",
     }
-    yield model(
-        "stored_events",
-        f"""-- One row per logbook event of any year, as reported.
+    yield model(f"""-- name: stored_events
+        -- One row per logbook event of any year, as reported.
         -- key: event_key
         -- kind: view
-        {placed(rows, columns, **facts)}""",
-    )
-    yield model(
-        "named_events",
-        f"""-- One row per event, with its public name. Naming is slow, so it waits until it is read.
+        {placed(rows, columns, **facts)}""")
+    yield model(f"""-- name: named_events
+        -- One row per event, with its public name. Naming is slow, so it waits until it is read.
         -- key: event_key
         -- kind: view
-        select e.*, {event_id("e")} as event_id from events e""",
-    )
+        select e.*, {event_id("e")} as event_id from events e""")
     (totals,) = models_in(Path(__file__).parent, "catch_row_totals.sql")
     yield totals.renamed({totals.name: "summed_catch_totals", "catch_rows": "summed_catch"})

@@ -15,31 +15,27 @@ def models(config: Config, references: References) -> Iterator[Model]:
         "case when e.date is not null then e.days end as days" if name == "days" else f"e.{name}"
         for name in FIELDS
     )
-    yield model(
-        "event_measures",
-        f"""-- One row per event of any kind: its effort, its catch rate, and its cell of like events.
+    yield model(f"""-- name: event_measures
+        -- One row per event of any kind: its effort, its catch rate, and its cell of like events.
         -- key: event_key
         select {cell}, {effort}, c.catch_kg / nullif({_reported_effort()}, 0) as catch_rate
         from events e left join event_catch c on c.event_key = e.event_key
         union all
-        select {cell}, {effort}, null from sampled_events e""",
-    )
+        select {cell}, {effort}, null from sampled_events e""")
     others = union(
         f"select event_key, cell, vessel, '{'effort' if name in FIELDS else name}', "
         f"'{name}', {name}, null from event_measures"
         for name in ("catch_rate", *FIELDS)
     )
-    measures = model(
-        "measures",
-        f"""-- One row per event and quantity: the catch of each species, the catch per unit of
+    measures = model(f"""-- name: measures
+        -- One row per event and quantity: the catch of each species, the catch per unit of
         -- reported effort, and each effort field.
         -- key: event_key, measure, subject
         -- kind: view
         select m.event_key, m.cell, m.vessel, 'catch' as measure, c.species as subject,
             c.catch_kg as value, c.line
         from measured_catch c join event_measures m on m.event_key = c.event_key
-        union all {others}""",
-    )
+        union all {others}""")
     yield measures
     yield measures.renamed({"measures": "suspect_measures", "event_measures": "suspect_vessels"})
 

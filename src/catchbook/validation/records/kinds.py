@@ -28,27 +28,23 @@ _MEASURES_OF_EVENT = (*FIELDS, "swept_area_m2", "hours")
 def models(config: Config, references: References) -> Iterator[Model]:
     yield from map(_records, OTHER_KINDS)
     time_and_place = ("date", "year", "month", "area", "latitude", "longitude")
-    yield model(
-        "records",
-        f"""-- One row per event or record of any kind that has a time or a place.
+    yield model(f"""-- name: records
+        -- One row per event or record of any kind that has a time or a place.
         -- key: none
         -- kind: view
         select {", ".join([*_ORIGIN, *time_and_place])} from events
-        union all {_of_kinds(OTHER_KINDS, time_and_place)}""",
-    )
+        union all {_of_kinds(OTHER_KINDS, time_and_place)}""")
     of_species = ("fishing_year", "species", "latitude", "longitude", "catch_kg", "catch_count")
     naming = [name for name, kind in OTHER_KINDS.items() if "species" in kind.columns]
-    yield model(
-        "species_records",
-        f"""-- One row per record of any kind that names a species.
+    yield model(f"""-- name: species_records
+        -- One row per record of any kind that names a species.
         -- key: none
         -- kind: view
         select
             e.source, e.file_id, c.line, e.event_key, e.fishing_year, c.species, e.latitude,
             e.longitude, c.catch_kg, c.catch_count, cast(null as double) as length_cm
         from reported_catch c join events e on e.event_key = c.event_key
-        union all {_of_kinds(naming, (*of_species, "length_cm"))}""",
-    )
+        union all {_of_kinds(naming, (*of_species, "length_cm"))}""")
     yield from _sampled()
 
 
@@ -59,16 +55,16 @@ def _records(name: str) -> Model:
         rows += " anti join superseded x on x.event_key = c.event_key and x.file_id = c.file_id"
     if "is_duplicate" in stored_columns(name):
         rows += " where not c.is_duplicate"
-    query = placed(f"({rows})", fields)
-    if "event_key" in fields:
-        query = f"select r.*, {event_id('r')} as event_id from ({query}) r"
-    return model(
-        f"{name}_records",
-        f"""-- One row per {name} record that counts.
+    naming = (
+        f"{event_id('r')} as event_id"
+        if "event_key" in fields
+        else "cast(null as bigint) as event_key"
+    )
+    return model(f"""-- name: {name}_records
+        -- One row per {name} record that counts.
         -- key: none
         -- keep: view
-        {query}""",
-    )
+        select r.*, {naming} from ({placed(f"({rows})", fields)}) r""")
 
 
 def _of_kinds(kinds: Collection[str], wanted: Collection[str]) -> str:
@@ -88,27 +84,22 @@ def _of_kinds(kinds: Collection[str], wanted: Collection[str]) -> str:
 
 def _sampled() -> Iterator[Model]:
     of_event = ["event_id", "fishing_year", *_OF_EVENT]
-    yield model(
-        "sampled_rows",
-        f"""-- One row per record of an observed or surveyed event.
+    yield model(f"""-- name: sampled_rows
+        -- One row per record of an observed or surveyed event.
         -- key: none
         -- kind: view
-        {_of_kinds(SAMPLED_KINDS, [*of_event, "species", "catch_kg"])}""",
-    )
-    yield model(
-        "sampled_events",
-        f"""-- One row per observed or surveyed event. Fish measured in one shot are one event.
+        {_of_kinds(SAMPLED_KINDS, [*of_event, "species", "catch_kg"])}""")
+    yield model(f"""-- name: sampled_events
+        -- One row per observed or surveyed event. Fish measured in one shot are one event.
         -- key: event_key
         -- keep: view
         select t.event_key, {merged(["source", "file_id", "line", *of_event])}
-        from sampled_rows t group by t.event_key""",
-    )
+        from sampled_rows t group by t.event_key""")
     of_logbook = {
         n: f"v.{n}" if n in EVENT_FIELDS else f"cast(null as {_TYPES[n]})" for n in _OF_EVENT
     }
-    yield model(
-        "event_rows",
-        f"""-- One row per row of an event, of any kind, whose rows may differ. It has the event's line.
+    yield model(f"""-- name: event_rows
+        -- One row per row of an event, of any kind, whose rows may differ. It has the event's line.
         -- key: none
         -- years: apart
         select e.source, e.file_id, e.line, e.event_key, true as is_merged, {named(of_logbook)}
@@ -118,17 +109,14 @@ def _sampled() -> Iterator[Model]:
         union all
         select e.source, e.file_id, e.line, e.event_key, false, {", ".join(f"v.{n}" for n in _OF_EVENT)}
         from sampled_events e
-        join sampled_rows v on v.event_key = e.event_key and v.file_id = e.file_id""",
-    )
+        join sampled_rows v on v.event_key = e.event_key and v.file_id = e.file_id""")
     ranges = union(
         f"select source, file_id, line, event_key, is_merged, '{name}' as field, "
         f"min({name}) as least_value, max({name}) as greatest_value from event_rows "
         f"group by source, file_id, line, event_key, is_merged having min({name}) < max({name})"
         for name in _MEASURES_OF_EVENT
     )
-    yield model(
-        "effort_ranges",
-        f"""-- One row per event and measure of effort on which its rows differ.
+    yield model(f"""-- name: effort_ranges
+        -- One row per event and measure of effort on which its rows differ.
         -- key: event_key, field
-        {ranges}""",
-    )
+        {ranges}""")

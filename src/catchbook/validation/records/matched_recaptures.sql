@@ -49,7 +49,7 @@ select
         when is_position(c.latitude, c.longitude) and is_position(r.latitude, r.longitude)
             then great_circle_km(r.latitude, r.longitude, c.latitude, c.longitude)
     end as distance_km,
-    c.release_file_id, c.release_line, c.file_id, c.line
+    c.release_file_id, c.release_line, c.file_id, c.line, r.event_key
 from recaptures c
 join loaded_files f on f.file_id = c.file_id
 left join tag_release_records r on r.file_id = c.release_file_id and r.line = c.release_line

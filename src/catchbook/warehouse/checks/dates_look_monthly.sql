@@ -1,9 +1,7 @@
 -- A source's dates, three or more, all fall on the same day of the month. They are taken as single
 -- days, so the rules for monthly returns do not apply.
 select
-    source, cast(null as integer) as file_id, cast(null as bigint) as line,
-    cast(null as varchar) as event_id,
-    'Every date is day ' || min(day(date)) || ' of its month. If these are monthly returns, give the '
+    source, 'Every date is day ' || min(day(date)) || ' of its month. If these are monthly returns, give the '
     || 'date column a format without %d, such as "' || strftime(min(date), '%%Y-%%m-%d') || '".' as message
 from (select distinct source, date from core.events where date is not null) as dates
 group by source

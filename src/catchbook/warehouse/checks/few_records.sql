@@ -41,7 +41,5 @@ findings as (
     where next_year > fishing_year + 1 and least(n, n_after) >= s.min_records
 )
 
-select
-    source, cast(null as integer) as file_id, cast(null as bigint) as line,
-    cast(null as varchar) as event_id, message
+select source, message
 from findings

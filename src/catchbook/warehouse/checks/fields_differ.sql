@@ -19,14 +19,13 @@ unread as (
 )
 
 select
-    l.source, l.file_id, cast(null as bigint) as line, cast(null as varchar) as event_id,
-    'The file has no column for ' || string_agg(s.field, ', ' order by s.field)
+    l.source, l.file_id, 'The file has no column for ' || string_agg(s.field, ', ' order by s.field)
     || ', which other files of the source have.' as message
 from listed l
 join supplied s on s.source = l.source
 where not list_contains(string_split(l.fields, ' '), s.field)
 group by l.source, l.file_id
 union all
-select source, file_id, null, null, 'The column "' || header || '" is new, and is not read.'
+select source, file_id, 'The column "' || header || '" is new, and is not read.'
 from unread
 where header <> '' and not list_contains(string_split(first_unread, chr(10)), header)

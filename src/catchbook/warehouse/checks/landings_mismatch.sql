@@ -11,9 +11,7 @@ logged as (
 )
 
 select
-    l.source, cast(null as integer) as file_id, cast(null as bigint) as line,
-    cast(null as varchar) as event_id,
-    'In ' || l.fishing_year || ' the logbooks have ' || shown(g.kg) || ' kg of ' || l.species
+    l.source, 'In ' || l.fishing_year || ' the logbooks have ' || shown(g.kg) || ' kg of ' || l.species
     || ' and the landings ' || shown(l.kg) || ' kg.' as message
 from landed l
 join logged g on g.fishing_year = l.fishing_year and g.species = l.species

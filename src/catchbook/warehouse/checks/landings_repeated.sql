@@ -12,8 +12,7 @@ with ranked as (
 )
 
 select distinct
-    r.source, r.file_id, r.line, cast(null as varchar) as event_id,
-    f.file || ' also has ' || r.species || ' in ' || r.year
+    r.source, r.file_id, r.line, f.file || ' also has ' || r.species || ' in ' || r.year
     || ', and both are counted. If one replaces the other, withdraw the old one.' as message
 from ranked r
 join core.loaded_files f on f.source = r.source and f.path_rank = r.first_rank

@@ -10,8 +10,7 @@ judged as (
 )
 
 select distinct
-    a.source, a.file_id, a.line, cast(null as varchar) as event_id,
-    'The ' || a.field || ' "' || a.label || '" is counted beside others in ' || a.year
+    a.source, a.file_id, a.line, 'The ' || a.field || ' "' || a.label || '" is counted beside others in ' || a.year
     || '. If it is their total, remove the row.' as message
 from judged a
 semi join judged b on b.source = a.source and b.year = a.year and b.field = a.field and not b.is_all

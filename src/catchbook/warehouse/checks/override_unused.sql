@@ -1,7 +1,6 @@
 -- An override names an event that is not in the warehouse, or a species that is not known.
 -- when: rules.overrides
 select
-    cast(null as varchar) as source, cast(null as integer) as file_id, cast(null as bigint) as line,
     o.event_id,
     s.overrides || ', line ' || o.line || ': no ' || case
         when e.event_key is null then 'event is named ' || o.event_id

@@ -7,8 +7,6 @@ with stripped as (
 )
 
 select
-    cast(null as varchar) as source, cast(null as integer) as file_id, cast(null as bigint) as line,
-    cast(null as varchar) as event_id,
     'The ' || field || ' codes "' || min(code) || '" and "' || max(code)
     || '" look alike, and are counted apart.' as message
 from stripped

@@ -45,31 +45,25 @@ def models(config: Config, references: References) -> Iterator[Model]:
             if check.is_on(config) and check.name not in config.checks.skip
         ]
 
-    yield model(
-        "raised_flags",
-        f"""-- One row per flag of a check of validation or of reconstruction.
+    yield model(f"""-- name: raised_flags
+        -- One row per flag of a check of validation or of reconstruction.
         -- key: none
-        {union([_NO_FLAGS, *found("validation", "reconstruction")])}""",
-    )
-    yield model(
-        "event_flags",
-        f"""-- One row per such flag, with the name of its event. Only a logbook event's keeps the key.
+        {union([_NO_FLAGS, *found("validation", "reconstruction")])}""")
+    yield model(f"""-- name: event_flags
+        -- One row per such flag, with the name of its event. Only a logbook event's keeps the key.
         -- key: none
         -- kind: view
         -- keep: by year
         select f.rule, f.source, f.file_id, f.line, {event_id("e")} as event_id, f.message,
             case when e.is_logbook then e.event_key end as event_key
-        from raised_flags f left join all_events e on e.event_key = f.event_key""",
-    )
+        from raised_flags f left join all_events e on e.event_key = f.event_key""")
     notes = f"""
         select n.rule, f.source, n.file_id, n.line, cast(null as varchar) as event_id, n.message
         from store.notes n join core.loaded_files f on f.file_id = n.file_id
         where n.rule not in ({", ".join(map(quoted, ["", *config.checks.skip]))})"""
-    yield model(
-        "warehouse_flags",
-        f"""-- One row per flag that was raised in reading, or by a check that sees all years.
+    yield model(f"""-- name: warehouse_flags
+        -- One row per flag that was raised in reading, or by a check that sees all years.
         -- key: none
         -- kind: view
         -- keep: whole
-        {union([notes, *found("warehouse")])}""",
-    )
+        {" union all by name ".join(f"({query})" for query in (notes, *found("warehouse")))}""")

@@ -3,7 +3,6 @@
 from duckdb import DuckDBPyConnection
 
 from catchbook.models.catalogue import CORE, Catalogue
-from catchbook.models.database import execute
 from catchbook.models.model import Model
 
 _STORED_ROWS = ("by year", "whole")
@@ -44,4 +43,4 @@ def define_views(db: DuckDBPyConnection, catalogue: Catalogue, names: list[str])
     stored = {name for name, m in catalogue.items() if m.keep in _STORED_ROWS or m.kind == "input"}
     in_core = {name: CORE + name for name, m in catalogue.items() if m.kind != "input"}
     for name in catalogue.order(names, stored):
-        execute(db, f"create or replace view core.{name} as {catalogue[name].renamed(in_core).sql}")
+        db.execute(f"create or replace view core.{name} as {catalogue[name].renamed(in_core).sql}")

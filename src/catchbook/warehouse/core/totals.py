@@ -22,9 +22,8 @@ def models(config: Config, references: References) -> Iterator[Model]:
         sums |= {column: inside(column) for column in (name, f"reported_{name}")}
         sums[f"{name}_se"] = f"sqrt({inside(f'pow({name}_se, 2)')})"
     raised = (f"count(*) filter (where uplift_factor <> 1 and {name} > 0)" for name in UPLIFTED)
-    yield model(
-        "effort_totals",
-        f"""-- One row per source, fishing year, region and gear.
+    yield model(f"""-- name: effort_totals
+        -- One row per source, fishing year, region and gear.
         -- key: source, fishing_year, region, gear
         -- kind: view
         -- keep: by year
@@ -36,20 +35,16 @@ def models(config: Config, references: References) -> Iterator[Model]:
             count(exclusion) as outside_events, {named(sums)}, {" + ".join(raised)} as uplifts
         from corrected_effort
         group by source, fishing_year, region, gear
-        order by source, fishing_year, region, gear""",
-    )
-    yield model(
-        "totals",
-        f"""-- One row per source, fishing year and total that `diff` watches.
+        order by source, fishing_year, region, gear""")
+    yield model(f"""-- name: totals
+        -- One row per source, fishing year and total that `diff` watches.
         -- key: source, fishing_year, species, measure
         select source, fishing_year, species, measure, exact_sum(value) as value
         from ({union(_watched())}) as parts (source, fishing_year, species, measure, value)
         where value is not null
-        group by source, fishing_year, species, measure""",
-    )
-    yield model(
-        "file_counts",
-        f"""-- One row per loaded file: what became of its rows. Each fate is counted from the rows
+        group by source, fishing_year, species, measure""")
+    yield model(f"""-- name: file_counts
+        -- One row per loaded file: what became of its rows. Each fate is counted from the rows
         -- themselves, so the sum proves that none went astray. A wide file's row is several records.
         -- key: file_id
         -- keep: whole
@@ -60,8 +55,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
             (select count(distinct line) from store.rejects r where r.file_id = f.file_id) as rows_rejected
         from core.loaded_files f
         left join fates x on x.file_id = f.file_id
-        group by f.file_id, f.rows_read, f.records_per_row""",
-    )
+        group by f.file_id, f.rows_read, f.records_per_row""")
 
 
 def _watched() -> Iterator[str]:

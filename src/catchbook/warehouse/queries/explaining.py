@@ -1,15 +1,12 @@
 """Traces one event from its lines to its final values."""
 
-from collections.abc import Callable
-from typing import TypeVar
-
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
+from duckdb import DuckDBPyConnection
 
 from catchbook.fingerprints import code_hash
 from catchbook.models.database import define_macros, sql_file
 from catchbook.schemas.errors import ConfigError, nearest
+from catchbook.warehouse.queries.reading import Table, Take
 
-Table = TypeVar("Table")
 _FIND = """
     select distinct event_id, event_key, source, is_logbook
     from (
@@ -28,7 +25,7 @@ def is_explainable(db: DuckDBPyConnection) -> bool:
 
 
 def explanation(
-    db: DuckDBPyConnection, name: str, take: Callable[[DuckDBPyRelation], Table]
+    db: DuckDBPyConnection, name: str, take: Take[Table]
 ) -> tuple[str, dict[str, Table]]:
     """The event_id that an id or a source's own name stands for, and the parts that explain it."""
     define_macros(db)

@@ -1,9 +1,9 @@
 """Questions put to the published warehouse."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import duckdb
 from duckdb import DuckDBPyConnection
@@ -12,6 +12,10 @@ from catchbook.schemas.errors import CatchbookError, ConfigError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# What turns a result into the form that its caller wants: a DataFrame, or rows to print.
+Table = TypeVar("Table")
+Take = Callable[[duckdb.DuckDBPyRelation], Table]
 
 
 @contextmanager
@@ -48,18 +52,3 @@ def as_frame(result: duckdb.DuckDBPyRelation) -> "pd.DataFrame":
             plain = pa.float64() if column.type.scale else pa.int64()
             table = table.set_column(index, column.name, table[index].cast(pa.string()).cast(plain))
     return table.to_pandas(date_as_object=False)
-
-
-def run_number(db: DuckDBPyConnection, run_id: int | None) -> int:
-    """The run asked for, or the last."""
-    ((last,),) = db.execute("select max(run_id) from runs").fetchall()
-    if run_id is not None and not 1 <= run_id <= last:
-        raise ConfigError(f"There is no run {run_id}. The runs are 1 to {last}.")
-    return int(run_id or last)
-
-
-CHANGES = (
-    "select * from change_history where run_id = ? "
-    "order by not is_revision, source, fishing_year, measure, species"
-)
-FILE_ACTIONS = "select source, file, action from file_history where run_id = ? order by all"

@@ -15,15 +15,14 @@ from catchbook.warehouse.store.layout import TABLES
 
 def models(config: Config, references: References) -> Iterator[Model]:
     for name in TABLES:
-        yield model(f"store.{name}", "-- A stored table.\n-- key: none\n-- kind: input")
+        yield Model(f"store.{name}", "A stored table.", "", key=(), kind="input")
     by_row = [quoted(name) for name, source in config.sources.items() if is_row_per_event(source)]
     views = " ".join(f"when '{name}' then '{about(k, 'view')}'" for name, k in KINDS.items())
     supplied = ", ".join(
         f"list_contains(string_split(c.fields, ' '), '{name}') as has_{name}" for name in SUPPLIED
     )
-    yield model(
-        "loaded_files",
-        f"""-- One row per loaded content, under the first of its names in path order.
+    yield model(f"""-- name: loaded_files
+        -- One row per loaded content, under the first of its names in path order.
         -- key: file_id
         -- keep: whole
         -- years: apart
@@ -38,5 +37,4 @@ def models(config: Config, references: References) -> Iterator[Model]:
             c.kind, case c.kind {views} end as view_name, c.rows_read, c.records_per_row, c.fields,
             n.source in ({", ".join(by_row or ["''"])}) as is_row_per_event, {supplied}
         from store.contents c
-        join names n on n.source = c.source and n.sha256 = c.sha256""",
-    )
+        join names n on n.source = c.source and n.sha256 = c.sha256""")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from catchbook.models.database import execute, quoted
+from catchbook.models.database import quoted
 from catchbook.models.model import models_in, union
 from catchbook.schemas.effort import PUBLISHED
 from catchbook.schemas.fields import about
@@ -65,4 +65,4 @@ def define_public_views(db: DuckDBPyConnection) -> None:
                 for column_name, column in schema.columns.items()
             ),
         ]
-    execute(db, ";\n".join(["begin", *statements, "commit"]))
+    db.execute(";\n".join(["begin", *statements, "commit"]))

@@ -5,11 +5,8 @@
 with sums as (
     select
         event_key,
-        case when count(kg) = 1 then max(kg) else cast(sum(exact(kg)) as double) end as kg,
-        case
-            when count(case when is_lump then kg end) > 1 then cast(sum(exact(case when is_lump then kg end)) as double)
-            else coalesce(max(case when is_lump then kg end), 0)
-        end as lumped_kg,
+        cast(sum(exact(kg)) as double) as kg,
+        coalesce(cast(sum(exact(case when is_lump then kg end)) as double), 0) as lumped_kg,
         count(case when kg > 0 then 1 end) as parts,
         max(kg) - min(case when kg > 0 then kg end) as spread_kg,
         count(*) > count(kg) as has_unknown,

@@ -1,4 +1,4 @@
 -- A specimen has no length.
-select source, file_id, line, cast(null as bigint) as event_key, 'The specimen has no length.' as message
+select source, file_id, line, event_key, 'The specimen has no length.' as message
 from specimen_records
 where length_cm is null

@@ -1,6 +1,6 @@
 -- A recapture is dated before its release.
 select
-    source, file_id, line, cast(null as bigint) as event_key,
+    source, file_id, line, event_key,
     'Recaptured on ' || date || ', before release on ' || release_date || '.' as message
 from matched_recaptures
 where date < release_date

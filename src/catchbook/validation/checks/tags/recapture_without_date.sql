@@ -1,4 +1,4 @@
 -- A recapture has no date.
-select source, file_id, line, cast(null as bigint) as event_key, 'The recapture has no date.' as message
+select source, file_id, line, event_key, 'The recapture has no date.' as message
 from matched_recaptures
 where date is null

@@ -1,6 +1,4 @@
 -- No release has the recaptured tag.
-select
-    source, file_id, line, cast(null as bigint) as event_key,
-    'Tag ' || tag || ' has no release.' as message
+select source, file_id, line, event_key, 'Tag ' || tag || ' has no release.' as message
 from matched_recaptures
 where release_line is null

@@ -1,6 +1,6 @@
 -- A fish was released as one species and recaptured as another.
 select
-    source, file_id, line, cast(null as bigint) as event_key,
+    source, file_id, line, event_key,
     'Released as ' || release_species || ' and recaptured as ' || species || '.' as message
 from matched_recaptures
 where species <> release_species

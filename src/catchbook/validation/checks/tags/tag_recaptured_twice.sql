@@ -10,8 +10,6 @@ with numbered as (
     where c.tag is not null and c.release_line is not null
 )
 
-select
-    source, file_id, line, cast(null as bigint) as event_key,
-    'Tag ' || tag || ' was recaptured before, and not released.' as message
+select source, file_id, line, event_key, 'Tag ' || tag || ' was recaptured before, and not released.' as message
 from numbered
 where not went_back

@@ -9,8 +9,6 @@ with numbered as (
     where r.tag is not null
 )
 
-select
-    source, file_id, line, cast(null as bigint) as event_key,
-    'Tag ' || tag || ' was already released on ' || first_date || '.' as message
+select source, file_id, line, event_key, 'Tag ' || tag || ' was already released on ' || first_date || '.' as message
 from numbered
 where turn > 1

@@ -1,6 +1,6 @@
 -- A fish is shorter at recapture by more than `max_shrinkage` of its length.
 select
-    source, file_id, line, cast(null as bigint) as event_key,
+    source, file_id, line, event_key,
     'Released at ' || shown(release_length_cm) || ' cm and recaptured at ' || shown(length_cm)
     || ' cm.' as message
 from matched_recaptures

@@ -1,6 +1,6 @@
 -- A fish moved faster than `max_km_per_day`, counting both the first and the last day.
 select
-    source, file_id, line, cast(null as bigint) as event_key,
+    source, file_id, line, event_key,
     'Moved ' || shown(floor(distance_km)) || ' km in ' || days_at_liberty || ' days.' as message
 from matched_recaptures
 cross join settings s
