@@ -20,14 +20,13 @@ def chosen(context: Context, rows: pd.DataFrame, **wanted: Iterable[str]) -> pd.
     """The rows whose columns have the wanted codes. No codes means any."""
     for column, typed in wanted.items():
         if codes := list(typed):
-            spell = speller(context, column).among(rows[column].dropna().unique())
+            present = rows[column].dropna().unique()
+            spell = speller(context, column).among(present)
             if unknown := [code for code in codes if code not in spell]:
                 problem = f'No record has the {column} "{unknown[0]}". {spell.hint(unknown[0])}'
                 raise EstimationError("no_records", problem)
             kept = {spell(code) for code in codes}
-            rows = rows[
-                rows[column].isin([c for c in rows[column].dropna().unique() if spell(c) in kept])
-            ]
+            rows = rows[rows[column].isin([code for code in present if spell(code) in kept])]
     return rows
 
 
@@ -53,9 +52,9 @@ def species_codes(context: Context, view: str, wanted: list[str]) -> list[str]:
         return []
     spell = speller(context, "species").among(_species_of(context, view))
     if unknown := [name for name in wanted if name not in spell]:
-        remedy = (
-            spell.hint(unknown[0]) if spell.codes else "Its records name none: leave `species` out."
-        )
+        remedy = "Its records name none: leave `species` out."
+        if spell.codes:
+            remedy = spell.hint(unknown[0])
         raise EstimationError("unknown_species", f'{view} has no species "{unknown[0]}". {remedy}')
     return sorted(set(map(spell, wanted)))
 

@@ -23,10 +23,8 @@ def by_region(rows: pd.DataFrame, is_wanted: bool) -> list[tuple[str | None, pd.
     """Each region and its rows, or all the rows under none."""
     if not is_wanted:
         return [(None, rows)]
-    return [
-        (None if pd.isna(name) else name, part)
-        for name, part in rows.groupby("region", dropna=False)
-    ]
+    regions = rows.groupby("region", dropna=False)
+    return [(None if pd.isna(name) else name, part) for name, part in regions]
 
 
 def spread(draws: np.ndarray, units: int) -> dict[str, np.ndarray]:

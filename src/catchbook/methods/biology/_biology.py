@@ -47,9 +47,9 @@ GrowthCurve = Annotated[
 
 def draw_growth(sampler: Sampler, growth: Growth | str) -> list[Floats]:
     """The parameters named in `CURVE`."""
-    return [
-        sampler.draw(k, growth if isinstance(growth, str) else getattr(growth, k)) for k in CURVE
-    ]
+    if isinstance(growth, str):
+        return [sampler.draw(key, growth) for key in CURVE]
+    return [sampler.draw(key, getattr(growth, key)) for key in CURVE]
 
 
 class LifeHistory(Drawn):
@@ -76,18 +76,12 @@ class LifeHistory(Drawn):
 
     @model_validator(mode="after")
     def _is_possible(self) -> "LifeHistory":
-        parts = {"litter_size", "pupping_interval", "female_share", "years_to_first_litter"}
-        if self.fecundity and (both := parts & self.model_fields_set):
+        parts = ("litter_size", "pupping_interval", "female_share")
+        if self.fecundity and (both := {*parts, "years_to_first_litter"} & self.model_fields_set):
             raise ValueError(f"Give fecundity or {min(both)}, not both.")
         if self.litter_size is not None and None in (self.age_at_maturity, self.max_age):
             raise ValueError("litter_size needs age_at_maturity and max_age.")
-        for key in (
-            "litter_size",
-            "pupping_interval",
-            "female_share",
-            "age_at_maturity",
-            "max_age",
-        ):
+        for key in (*parts, "age_at_maturity", "max_age"):
             if 0 in extremes(getattr(self, key)):
                 raise ValueError(f"{key} must be above 0.")
         if max(extremes(self.female_share)) > 1:
@@ -115,22 +109,19 @@ def draw_breeding(sampler: Sampler, settings: LifeHistory) -> Breeding:
 
     if settings.fecundity:
         pups = np.array([settings.fecundity])
-        oldest = np.array([pups.shape[1] - 1.0])
+        last_age = pups.shape[1] - 1
+        oldest = np.array([float(last_age)])
         if settings.max_age is not None:
             oldest = np.rint(draw("max_age", _OLDEST))
-            if oldest.max() >= pups.shape[1]:
-                raise EstimationError(
-                    "impossible_life_history",
-                    f"fecundity stops at age {pups.shape[1] - 1}, before max_age. Lengthen it.",
-                )
+            if oldest.max() > last_age:
+                problem = f"fecundity stops at age {last_age}, before max_age. Lengthen it."
+                raise EstimationError("impossible_life_history", problem)
         mature = (pups > 0).argmax(axis=1).astype(float)
         if settings.age_at_maturity is not None:
             mature = np.ceil(draw("age_at_maturity"))
             if (mature > oldest).any():
-                raise EstimationError(
-                    "impossible_life_history",
-                    "age_at_maturity is beyond the last age of fecundity.",
-                )
+                problem = "age_at_maturity is beyond the last age of fecundity."
+                raise EstimationError("impossible_life_history", problem)
         return Breeding(pups * (np.arange(pups.shape[1]) <= oldest[:, None]), mature, oldest)
     mature, oldest = draw("age_at_maturity"), np.rint(draw("max_age", _OLDEST))
     first = np.ceil(mature + settings.years_to_first_litter)

@@ -26,9 +26,9 @@ def run(settings: Settings, context: Context) -> Result:
     if len(set(settings.readings)) < len(settings.readings):
         raise EstimationError("impossible_input", "readings names a column twice.")
     columns = dict.fromkeys(settings.readings, "number")
-    rows = file_columns(
-        context, settings.file, columns | ({"species": "text"} if settings.species else {})
-    )
+    if settings.species:
+        columns["species"] = "text"
+    rows = file_columns(context, settings.file, columns)
     if settings.species:
         spell = speller(context, "species")
         codes = rows["species"].map(lambda code: folded(spell(code)), na_action="ignore")

@@ -90,35 +90,24 @@ def run(settings: Settings, context: Context) -> Result:
     for region, fished in by_region(effort, settings.by_region):
         annual = fished.groupby("fishing_year")[["effort", "variance"]].sum()
         sampled = samples.get(region, sample.iloc[:0])
-        periods = (
-            [(year, annual.loc[[year]]) for year in annual.index]
-            if settings.by_year
-            else [(None, annual)]
-        )
-        for year, years in periods:
-            events = sampled if year is None else sampled[sampled["fishing_year"] == year]
+        for year in annual.index if settings.by_year else [None]:
+            events, years = sampled, annual
+            if year is not None:
+                events, years = sampled[sampled["fishing_year"] == year], annual.loc[[year]]
             if events.empty:
                 where = " ".join(str(label) for label in (region, year) if label is not None)
                 result.warnings.append(
                     f"There is no usable sample for {where or 'any effort'}, and so no catch."
                 )
             else:
-                _estimate(
-                    events,
-                    species,
-                    years,
-                    {"region": region, "fishing_year": year},
-                    settings,
-                    context,
-                    result,
-                )
+                labels = {"region": region, "fishing_year": year}
+                _estimate(events, species, years, labels, settings, context, result)
     if not result.parts:
         raise EstimationError(
             "no_records", f"No sampled event has both {settings.effort} and weights."
         )
-    annual = result.estimates.query("quantity == 'catch_t'").pivot_table(
-        "estimate", "fishing_year", "species", "sum"
-    )
+    catches = result.estimates.query("quantity == 'catch_t'")
+    annual = catches.pivot_table("estimate", "fishing_year", "species", "sum")
     result.verdict = f"The catch averaged {annual.sum(axis=1).mean():,.1f} t a year."
     series = [Series(name, annual.index, annual[name]) for name in annual.sum().nlargest(8).index]
     result.charts.append(Chart("Catch from catch rates", "Fishing year", "Catch (t)", series))
@@ -140,20 +129,14 @@ def _inputs(
     )
     effort = context.query(_EFFORT.format(measure=measure))
     effort = effort[~effort["source"].isin(settings.sources)]
-    effort = chosen(
-        context,
-        effort,
-        source=settings.effort_sources,
-        region=settings.regions,
-        gear=settings.gears,
-    )
+    effort = chosen(context, effort, source=settings.effort_sources)
+    effort = chosen(context, effort, region=settings.regions, gear=settings.gears)
     if blanks := effort["blanks"].sum():
         result.warnings.append(
             f"{blanks:,} logbook events have no {settings.effort}, and add no catch."
         )
-    return chosen(context, sample, source=settings.sources, region=settings.regions), effort.dropna(
-        subset="effort"
-    )
+    sample = chosen(context, sample, source=settings.sources, region=settings.regions)
+    return sample, effort.dropna(subset="effort")
 
 
 def _estimate(

@@ -113,24 +113,17 @@ def run(settings: Settings, context: Context) -> Result:
 def _start(part: Part, name: str, context: Context, result: Result) -> pd.DataFrame:
     if part.take in ("landings", "logbooks"):
         rows = context.query(_LANDINGS if part.take == "landings" else _LOGBOOKS)
-        rows = rows.merge(pd.DataFrame({"scenario": SCENARIOS}), how="cross")
     else:
         rows = context.result_of(part.take).estimates.query("quantity == 'catch_t'")
         rows = rows.assign(catch_t=rows["estimate"], source=None, fishery=None, blanks=0)
         if not rows["scenario"].isin(SCENARIOS).all():
-            rows = rows.drop(columns="scenario").merge(
-                pd.DataFrame({"scenario": SCENARIOS}), how="cross"
-            )
+            rows = rows.drop(columns="scenario")
+    if "scenario" not in rows:
+        rows = rows.merge(pd.DataFrame({"scenario": SCENARIOS}), how="cross")
     if part.without_fisheries:
         rows = rows.drop(chosen(context, rows, fishery=part.without_fisheries).index)
-    rows = chosen(
-        context,
-        rows,
-        source=part.sources,
-        fishery=part.fisheries,
-        species=part.species,
-        region=part.regions,
-    )
+    rows = chosen(context, rows, source=part.sources, fishery=part.fisheries)
+    rows = chosen(context, rows, species=part.species, region=part.regions)
     if part.years:
         rows = rows[rows["fishing_year"].between(*part.years)]
     if (blank := rows["fishing_year"][rows["blanks"] > 0]).size:
@@ -170,10 +163,9 @@ def _table_of(step: Step, context: Context) -> pd.DataFrame | None:
     if step.table is None:
         return None
     if step.do == "split":
-        table = context.table(
-            step.table, {"species": "text", step.columns[0]: "number"}, {"region": "text"}
-        )
-        return table.rename(columns={step.columns[0]: "share"})[["species", "region", "share"]]
+        share = step.columns[0]
+        table = context.table(step.table, {"species": "text", share: "number"}, {"region": "text"})
+        return table.rename(columns={share: "share"})[["species", "region", "share"]]
     table = context.table(step.table, {"year": "year"}, dict.fromkeys(step.columns, "number"))
     for column in step.columns:
         if table[column].isna().all():

@@ -30,9 +30,8 @@ class Settings(Method):
 
 
 def run(settings: Settings, context: Context) -> Result:
-    table = context.table(
-        settings.table, {"year": "year", "vessels": "number"}, {"effort_hours": "number"}
-    )
+    needed = {"year": "year", "vessels": "number"}
+    table = context.table(settings.table, needed, {"effort_hours": "number"})
     if table["year"].duplicated().any() or (table[["vessels", "effort_hours"]] < 0).any(axis=None):
         raise EstimationError(
             "bad_file", f"{settings.table} repeats a year or has a negative figure."
@@ -40,13 +39,9 @@ def run(settings: Settings, context: Context) -> Result:
     table = table.set_index("year").sort_index()
     vessels, recorded = table["vessels"], table["effort_hours"]
     if settings.sources:
-        logged = context.query(
-            "select source, fishing_year, hours_fished from annual_effort order by all"
-        )
-        hours = chosen(context, logged, source=settings.sources).groupby("fishing_year")[
-            "hours_fished"
-        ]
-        recorded = recorded.fillna(hours.sum(min_count=1))
+        query = "select source, fishing_year, hours_fished from annual_effort order by all"
+        logged = chosen(context, context.query(query), source=settings.sources)
+        recorded = recorded.fillna(logged.groupby("fishing_year")["hours_fished"].sum(min_count=1))
     known, result = recorded.notna() & (vessels > 0), Result()
     if settings.hours_per_vessel is None and not known.any():
         raise EstimationError(
@@ -61,15 +56,15 @@ def run(settings: Settings, context: Context) -> Result:
         slope = slope or fitted
     predicted, is_predicted = slope * vessels, recorded.isna()
     effort, se = recorded.fillna(predicted), np.where(is_predicted, settings.cv * predicted, 0)
-    limits = {"lower": effort - 1.96 * se, "upper": effort + 1.96 * se}
+    lower, upper = effort - 1.96 * se, effort + 1.96 * se
     result.add("hours_per_vessel", slope)
     result.add("predicted_effort_hours", predicted, fishing_year=table.index)
-    result.add("effort_hours", effort, fishing_year=table.index, se=se, **limits)
+    result.add("effort_hours", effort, fishing_year=table.index, se=se, lower=lower, upper=upper)
     result.verdict = (
         f"Effort in {is_predicted.sum()} years is predicted at {slope:.1f} hours a vessel."
     )
     series = [
-        Series("used", table.index, effort, limits["lower"], limits["upper"]),
+        Series("used", table.index, effort, lower, upper),
         Series("from vessels", table.index, predicted, style="dashed"),
     ]
     result.charts.append(Chart("Effort", "Fishing year", "Effort (hours)", series))

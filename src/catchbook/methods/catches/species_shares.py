@@ -47,18 +47,15 @@ class Settings(Sampled):
 
 def run(settings: Settings, context: Context) -> Result:
     rows = chosen(context, context.query(_SAMPLES[settings.sample]), source=settings.sources)
-    left_out = [
-        fate for fate in rows["fate"].dropna().unique() if matches(settings.leave_out_fates, fate)
-    ]
-    rows = rows[
-        ~rows["fate"].isin(left_out)
-        & rows["fishing_year"].between(settings.from_year, settings.to_year)
-    ]
+    fates = rows["fate"].dropna().unique()
+    left_out = [fate for fate in fates if matches(settings.leave_out_fates, fate)]
+    in_years = rows["fishing_year"].between(settings.from_year, settings.to_year)
+    rows = rows[in_years & ~rows["fate"].isin(left_out)]
     if settings.links:
         rows = linked(rows, context, settings.links)
     if settings.species:
         rows = chosen(context, rows, species=[*settings.species, *settings.spread_from])
-    result, bars, spell = Result(), [], speller(context, "species")
+    result, series, spell = Result(), [], speller(context, "species")
     if blanks := rows["blanks"].sum():
         result.warnings.append(
             f"{blanks:,} records have no weight, and are left out of the shares."
@@ -67,41 +64,29 @@ def run(settings: Settings, context: Context) -> Result:
         raise EstimationError("no_records", f"No {settings.sample} record has a weight.")
     for region, sample in by_region(rows, settings.by_region):
         weights = sample.pivot_table("kg", "unit", "species", "sum", fill_value=0)
-        minor, takers = (
+        donors, recipients = (
             np.array([matches([*map(spell, codes)], s) for s in weights])
             for codes in (settings.spread_from, settings.spread_over)
         )
-        minor &= takers.any()
+        donors &= recipients.any()
         sums = np.vstack([weights.sum(), resampled_sums(weights, context.rng, settings.draws)])
-        shares = _shares(sums, minor, takers)[:, ~minor]
-        species, errors = weights.columns[~minor], spread(shares[1:], len(weights))
+        shares = _shares(sums, donors, recipients)[:, ~donors]
+        species, errors = weights.columns[~donors], spread(shares[1:], len(weights))
         result.add("share", shares[0], species=species, region=region, **errors)
         result.warnings += thin_sample(region, len(weights))
-        bars.append(
-            Series(
-                region or "all",
-                species,
-                shares[0],
-                errors.get("lower"),
-                errors.get("upper"),
-                "points",
-            )
-        )
+        lower, upper = errors.get("lower"), errors.get("upper")
+        series.append(Series(region or "all", species, shares[0], lower, upper, "points"))
     top = result.estimates.sort_values("estimate").iloc[-1]
     place = "" if pd.isna(top["region"]) else f" in {top['region']}"
     result.verdict = (
         f"The largest share is {top['species']}'s{place}, at {top['estimate']:.0%} by weight."
     )
-    result.charts.append(Chart("Species shares", "Species", "Share of sampled weight", bars))
+    result.charts.append(Chart("Species shares", "Species", "Share of sampled weight", series))
     return result
 
 
-def _shares(sums: np.ndarray, minor: np.ndarray, takers: np.ndarray) -> np.ndarray:
-    takers_kg = (sums * takers).sum(axis=1, keepdims=True)
-    extra = np.divide(
-        (sums * minor).sum(axis=1, keepdims=True),
-        takers_kg,
-        np.zeros_like(takers_kg),
-        where=takers_kg > 0,
-    )
-    return np.asarray(sums * (1 + takers * extra) / sums.sum(axis=1, keepdims=True))
+def _shares(sums: np.ndarray, donors: np.ndarray, recipients: np.ndarray) -> np.ndarray:
+    donor_kg = (sums * donors).sum(axis=1, keepdims=True)
+    recipient_kg = (sums * recipients).sum(axis=1, keepdims=True)
+    extra = np.divide(donor_kg, recipient_kg, np.zeros_like(recipient_kg), where=recipient_kg > 0)
+    return np.asarray(sums * (1 + recipients * extra) / sums.sum(axis=1, keepdims=True))

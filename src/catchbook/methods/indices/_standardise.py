@@ -10,6 +10,8 @@ from catchbook.assess.errors import EstimationError
 from catchbook.assess.poisson import PoissonFit, deviance, fit_poisson, relative_index
 from catchbook.methods._base import Chart, Result, Series
 
+INDEX_AXES = ("Fishing year", "Index (mean 1)")
+
 
 def _fit(rows: pd.DataFrame, factors: Sequence[str]) -> PoissonFit:
     levels = [pd.factorize(rows[name], sort=True)[0] for name in factors]
@@ -27,8 +29,9 @@ def _linked(
     rows: pd.DataFrame, factors: Sequence[str], result: Result
 ) -> tuple[pd.DataFrame, PoissonFit]:
     """The fit, without years that cannot be compared with most of the others."""
+    year = factors[0]
     while True:
-        if rows[factors[0]].nunique() < 2:
+        if rows[year].nunique() < 2:
             raise EstimationError(
                 "unlinked_years",
                 "Fewer than two years have a catch and are linked by a vessel or other level. Try fewer factors.",
@@ -39,17 +42,15 @@ def _linked(
             for name, labels in zip(factors, fit.comparable, strict=True)
         }
         for name, levels in stray.items():
-            if levels.size and (name == factors[0] or not stray[factors[0]].size):
-                outcome = (
-                    "they have no index" if name == factors[0] else "their effects are unknown"
-                )
+            if levels.size and (name == year or not stray[year].size):
+                outcome = "they have no index" if name == year else "their effects are unknown"
                 listed = ", ".join(map(str, levels[:12])) + (", ..." if levels.size > 12 else "")
                 result.warnings.append(
                     f"Nothing links {name} {listed} to the others, so {outcome}."
                 )
-        if not stray[factors[0]].size:
+        if not stray[year].size:
             return rows, fit
-        rows = _with_catch(rows[~rows[factors[0]].isin(stray[factors[0]])], factors)
+        rows = _with_catch(rows[~rows[year].isin(stray[year])], factors)
 
 
 def _year_month_dispersion(rows: pd.DataFrame, factors: Sequence[str], fit: PoissonFit) -> float:
@@ -86,9 +87,10 @@ def standardise(
     index, se = relative_index(fit.effects[0], dispersion * fit.covariance)
     lower, upper = (index * np.exp(sign * 1.96 * se / index) for sign in (-1, 1))
     rate = (annual["kg"] / annual["effort"]).to_numpy()
+    nominal = rate / rate.mean()
     yearly = labels | {"fishing_year": years}
     result.add("relative_cpue", index, se=se, lower=lower, upper=upper, **yearly)
-    result.add("nominal_cpue", rate / rate.mean(), **yearly)
+    result.add("nominal_cpue", nominal, **yearly)
     result.add("records", annual["n"], **yearly)
     result.add("vessels", annual["vessels"], **yearly)
     result.add("dispersion", dispersion, **labels)
@@ -108,9 +110,8 @@ def standardise(
         result.add("step_cpue", stepped, level=name, **yearly)
         steps.append(Series(name if count == 1 else f"+ {name}", years, stepped))
         if count > 1:  # Bentley et al. 2012
-            effect = pd.Series(
-                fit.effects[count - 1][pd.factorize(rows[name], sort=True)[0]], rows.index
-            )
+            levels = pd.factorize(rows[name], sort=True)[0]
+            effect = pd.Series(fit.effects[count - 1][levels], rows.index)
             influence = np.exp(effect.groupby(rows[year]).mean() - effect.mean())
             result.add("influence", influence, level=name, **yearly)
             influences.append(Series(name, years, influence))
@@ -118,21 +119,10 @@ def standardise(
     result.add("degrees_of_freedom", fit.residual_df, level="residual", **labels)
 
     place = f", {labels['region']}" if labels["region"] else ""
-    shown = [
-        Series("standardised", years, index, lower, upper),
-        Series("nominal", years, rate / rate.mean(), style="dashed"),
-    ]
-    result.charts.append(Chart(f"Catch rate{place}", "Fishing year", "Index (mean 1)", shown))
+    line = Series("standardised", years, index, lower, upper)
+    dashed = Series("nominal", years, nominal, style="dashed")
+    result.charts.append(Chart(f"Catch rate{place}", *INDEX_AXES, [line, dashed]))
     if influences:
-        result.charts.append(
-            Chart(f"Adding each factor{place}", "Fishing year", "Index (mean 1)", steps)
-        )
-        result.charts.append(
-            Chart(
-                f"Influence{place}",
-                "Fishing year",
-                "Effect on the nominal rate (ratio)",
-                influences,
-                y_marks={"none": 1},
-            )
-        )
+        result.charts.append(Chart(f"Adding each factor{place}", *INDEX_AXES, steps))
+        axes = ("Fishing year", "Effect on the nominal rate (ratio)")
+        result.charts.append(Chart(f"Influence{place}", *axes, influences, y_marks={"none": 1}))

@@ -5,7 +5,7 @@ Quantities: `relative_cpue` and `nominal_cpue` (each with a mean of 1), `records
 `degrees_of_freedom` and `f_statistic`, for the factor in `level`; and `dispersion`.
 """
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from catchbook.assess.errors import EstimationError
 from catchbook.methods._base import Chart, Context, Method, Result, Series
 from catchbook.methods._codes import chosen, species_codes, species_label
 from catchbook.methods._samples import by_region
-from catchbook.methods.indices._standardise import standardise
+from catchbook.methods.indices._standardise import INDEX_AXES, standardise
 from catchbook.models.database import sql_file
 from catchbook.schemas.effort import LISTED, TOTALS
 from catchbook.schemas.settings import Codes, one_of
@@ -23,17 +23,9 @@ from catchbook.schemas.settings import Codes, one_of
 # Without a column of days, an event's days are not known.
 _OFFSETS = {"none": "1", **{name: f"{name}_before_uplift" for name in TOTALS}, "days": "days"}
 Offset = Annotated[str, one_of(_OFFSETS)]
+Year = Literal["fishing_year", "year"]
 Factor = Literal[
-    "fishing_year",
-    "year",
-    "month",
-    "vessel",
-    "area",
-    "region",
-    "gear",
-    "source",
-    "net_length_m",
-    "depth_m",
+    Year, "month", "vessel", "area", "region", "gear", "source", "net_length_m", "depth_m"
 ]
 
 
@@ -71,16 +63,15 @@ class Settings(Method):
 
     @model_validator(mode="after")
     def _has_one_year(self) -> "Settings":
-        if sum(f in ("year", "fishing_year") for f in self.factors) != 1 or len(
-            set(self.factors)
-        ) < len(self.factors):
+        distinct = set(self.factors)
+        if len(distinct & set(get_args(Year))) != 1 or len(distinct) < len(self.factors):
             raise ValueError("factors must have one of fishing_year and year, and nothing twice.")
         return self
 
 
 def run(settings: Settings, context: Context) -> Result:
     result, species = Result(), species_codes(context, "annual_catch", settings.species)
-    factors = sorted(settings.factors, key=lambda name: name not in ("year", "fishing_year"))
+    factors = sorted(settings.factors, key=lambda name: name not in get_args(Year))
     records = _usable(_records(settings, species, context), settings, factors, result)
     failures: list[EstimationError] = []
     for region, rows in by_region(records, settings.by is not None):
@@ -96,9 +87,7 @@ def run(settings: Settings, context: Context) -> Result:
             continue
         result.parts += part.parts
         result.charts += part.charts
-        result.warnings += [
-            f"{region}: {warning}" if region else warning for warning in part.warnings
-        ]
+        result.warnings += [f"{region}: {line}" if region else line for line in part.warnings]
     if not result.parts:
         raise failures[0]
     if factors[0] == "year" and context.year_start_month != 1:
@@ -135,30 +124,24 @@ def _usable(
     if "net_length_m" in factors:
         classes = sorted(set(settings.net_classes))
         edges = [np.nextafter(0.75 * classes[0], 0), *classes]
-        records["net_length_m"] = pd.cut(records["net_length_m"], edges, labels=classes).astype(
-            float
-        )
+        net_class = pd.cut(records["net_length_m"], edges, labels=classes)
+        records["net_length_m"] = net_class.astype(float)
     if "depth_m" in factors:
-        records["depth_m"] = (
-            records["depth_m"].abs() // settings.depth_class_m * settings.depth_class_m
-        )
+        width = settings.depth_class_m
+        records["depth_m"] = records["depth_m"].abs() // width * width
     fault = records["fault"].astype("string")
     tests = {
         "a year left out": records[factors[0]].isin(settings.leave_out_years),
         "no effort": ~(records["effort"] > 0),
+        **{f"no usable {name}": records[name].isna() for name in factors},
     }
-    for reason, applies in (
-        tests | {f"no usable {name}": records[name].isna() for name in factors}
-    ).items():
+    for reason, applies in tests.items():
         fault = fault.mask(fault.isna() & applies, reason)
-    left_out = "; ".join(f"{n:,} with {reason}" for reason, n in fault.value_counts().items())
-    result.notes.append(
-        f"{fault.isna().sum():,} records are usable. Left out: {left_out or 'none'}."
-    )
+    counts = fault.value_counts()
+    left_out = "; ".join(f"{n:,} with {reason}" for reason, n in counts.items()) or "none"
+    result.notes.append(f"{fault.isna().sum():,} records are usable. Left out: {left_out}.")
     if fault.notna().all():
-        raise EstimationError(
-            "no_records", f"No logbook record is usable. Left out: {left_out or 'none'}."
-        )
+        raise EstimationError("no_records", f"No logbook record is usable. Left out: {left_out}.")
     if fault.notna().mean() > 0.5:
         result.warnings.append(f"Most records were left out: {left_out}.")
     return records[fault.isna()]
@@ -176,19 +159,12 @@ def _note_zeros(rows: pd.DataFrame, year: str, labels: dict[str, Any], result: R
 
 def _conclude(result: Result) -> None:
     index = result.estimates.query("quantity == 'relative_cpue'")
-    regions = by_region(index, True)
+    regions, last_year = by_region(index, True), index["fishing_year"].max()
     ends = [rows["estimate"].iloc[-1] for _, rows in regions]
-    result.verdict = (
-        f"The index ends at {ends[0]:.2f} of its mean, in {index['fishing_year'].max()}."
-    )
-    if len(regions) > 1:
-        result.verdict = (
-            f"The {len(regions)} regions' indices end at {min(ends):.2f} "
-            f"to {max(ends):.2f} of their means."
-        )
-        series = [
-            Series(str(name), rows["fishing_year"], rows["estimate"]) for name, rows in regions
-        ]
-        result.charts.insert(
-            0, Chart("Standardised catch rates", "Fishing year", "Index (mean 1)", series)
-        )
+    if len(regions) == 1:
+        result.verdict = f"The index ends at {ends[0]:.2f} of its mean, in {last_year}."
+        return
+    span = f"{min(ends):.2f} to {max(ends):.2f}"
+    result.verdict = f"The {len(regions)} regions' indices end at {span} of their means."
+    series = [Series(str(name), rows["fishing_year"], rows["estimate"]) for name, rows in regions]
+    result.charts.insert(0, Chart("Standardised catch rates", *INDEX_AXES, series))

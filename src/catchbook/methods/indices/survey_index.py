@@ -41,12 +41,8 @@ class Settings(Method):
 
 def run(settings: Settings, context: Context) -> Result:
     result, species = Result(), species_codes(context, "survey_tows", settings.species)
-    tows = chosen(
-        context,
-        context.query(_TOWS, species=species),
-        source=settings.sources,
-        survey=settings.surveys,
-    )
+    tows = context.query(_TOWS, species=species)
+    tows = chosen(context, tows, source=settings.sources, survey=settings.surveys)
     for quantity, (effort, axis) in _QUANTITIES.items():
         usable = tows[tows["kg"].notna() & (tows[effort] > 0)]
         if usable.empty:
@@ -63,13 +59,10 @@ def run(settings: Settings, context: Context) -> Result:
                     f"so it covers less than other years."
                 )
         found = result.estimates[result.estimates["quantity"] == quantity]
-        series = [
-            Series(n, r["fishing_year"], r["estimate"], r["lower"], r["upper"], "points")
-            for n, r in found.groupby("region")
-        ]
-        result.charts += [
-            Chart(f"Survey index, {s.label}", "Fishing year", axis, [s]) for s in series
-        ]
+        for survey, rows in found.groupby("region"):
+            lower, upper = rows["lower"], rows["upper"]
+            points = Series(survey, rows["fishing_year"], rows["estimate"], lower, upper, "points")
+            result.charts.append(Chart(f"Survey index, {survey}", "Fishing year", axis, [points]))
     if not result.parts:
         raise EstimationError(
             "no_records", "No tow has a catch and either hours, or swept and stratum areas."

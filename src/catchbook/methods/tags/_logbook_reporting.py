@@ -86,9 +86,8 @@ def _shares(settings: Reporting, catch: pd.DataFrame) -> tuple[pd.DataFrame, Flo
     reports, kg = catch["tags"] > 0, catch["catch_kg"]
     chance = pd.Series(1.0, catch.index)
     for _, rows in catch[reports].groupby("fishing_year"):
-        vessel, region = (
-            pd.factorize(rows[c], use_na_sentinel=False)[0] for c in ("vessel", "region")
-        )
+        vessel = pd.factorize(rows["vessel"], use_na_sentinel=False)[0]
+        region = pd.factorize(rows["region"], use_na_sentinel=False)[0]
         grid, tags = np.zeros((2, vessel.max() + 1, region.max() + 1))
         grid[vessel, region], tags[vessel, region] = rows["catch_kg"], rows["tags"]
         shared_out = tags * grid / grid.sum(axis=1, keepdims=True)
@@ -108,11 +107,8 @@ def _shares(settings: Reporting, catch: pd.DataFrame) -> tuple[pd.DataFrame, Flo
     is_certain = not settings.allow_for_chance and not catch["se_kg"].any()
     shape = (1 if is_certain else settings.draws, len(cells))
     normal = stream(settings.seed, "non_reporting").standard_normal((3, *shape))
-
-    def drawn(name: str, se: Floats, normal: Floats) -> Floats:
-        return lognormal_about(sums[name], se, normal)
-
-    told, untold = (drawn(n, sums[f"{n}_se"], normal[i]) for i, n in enumerate(("told", "untold")))
+    told = lognormal_about(sums["told"], sums["told_se"], normal[0])
+    untold = lognormal_about(sums["untold"], sums["untold_se"], normal[1])
     share = told / (told + untold)
     estimate = sums["told"] / (sums["told"] + sums["untold"])
     # Skewed errors must not move the estimate: the median draw keeps the catches' own odds.
@@ -120,7 +116,7 @@ def _shares(settings: Reporting, catch: pd.DataFrame) -> tuple[pd.DataFrame, Flo
         odds = scipy.special.logit(estimate) + centred(scipy.special.logit(share))
     share = np.where((estimate > 0) & (estimate < 1), scipy.special.expit(odds), estimate)
     if settings.allow_for_chance:
-        willing = drawn("willing", np.sqrt(sums["willing_variance"]), normal[2])
+        willing = lognormal_about(sums["willing"], np.sqrt(sums["willing_variance"]), normal[2])
         willing *= sums["willing"] / np.median(willing, axis=0).clip(1e-300)
         share = np.minimum(share * willing / sums["told"].clip(1e-300), 1)
     return cells, 1 - share
@@ -135,8 +131,8 @@ def _warn_of_doubts(
 ) -> None:
     caught = fish[fish["date"].notna()]
     known = pd.MultiIndex.from_frame(catch[["fishing_year", "vessel"]])
-    takers = pd.MultiIndex.from_arrays([caught["fishing_year"], caught["vessel"]])
-    if strangers := int((~takers.isin(known)).sum()):
+    reporters = pd.MultiIndex.from_frame(caught[["fishing_year", "vessel"]])
+    if strangers := int((~reporters.isin(known)).sum()):
         result.warnings.append(
             f"{strangers:,} of {len(caught):,} recaptures name no vessel that logged the species "
             "that year. Non-reporting is unreliable if codes differ or catch is logged under a group."

@@ -149,7 +149,6 @@ def cell_name(year: int, region: str | None) -> str:
 
 def total_non_reporting(year: int, region: str | None, remedy: str) -> EstimationError:
     """The error for recaptures where none should have been returned."""
-    problem = (
-        f"Non-reporting is 1 for {cell_name(year, region)}, so its recaptures cannot be raised."
-    )
+    cell = cell_name(year, region)
+    problem = f"Non-reporting is 1 for {cell}, so its recaptures cannot be raised."
     return EstimationError("total_non_reporting", f"{problem} {remedy}")

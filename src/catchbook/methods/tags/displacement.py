@@ -31,9 +31,8 @@ class Settings(Resampled, OfSpecies):
 def run(settings: Settings, context: Context) -> Result:
     species = species_in(context, "tag_releases", settings.species)
     rows = context.query(sql_file(__package__, "tag_pairs"), species=species)
-    fish = rows[
-        rows["distance_km"].notna() & (rows["days_at_liberty"] >= settings.min_days_at_liberty)
-    ]
+    fish = rows[rows["days_at_liberty"] >= settings.min_days_at_liberty]
+    fish = fish.dropna(subset="distance_km")
     need_rows(len(fish), _FEWEST, "recaptures with both positions")
     note = f"Recaptures with both positions and enough time: {len(fish):,} of {len(rows):,}."
     result = Result(notes=[note])
@@ -55,9 +54,9 @@ def run(settings: Settings, context: Context) -> Result:
         result.add("sample_size", km.size, species=species, level=level)
         return fit
 
+    median = fitted(describe(fish, None), "median_distance_km", 0)
     result.verdict = (
-        f"Half of {len(fish):,} fish were recaptured within "
-        f"{fitted(describe(fish, None), 'median_distance_km', 0)} km of their release."
+        f"Half of {len(fish):,} fish were recaptured within {median} km of their release."
     )
     edges = sorted({0, *settings.length_classes_cm, np.inf}) if settings.length_classes_cm else []
     for low, high in pairwise(edges):

@@ -5,19 +5,13 @@ Quantities: `g_alpha_cm` and `g_beta_cm`, the growth in a year at the two refere
 `negative_log_likelihood` and `sample_size`.
 """
 
-import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
 from catchbook.assess.tag_growth import fit_tag_growth
 from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._codes import species_in
-from catchbook.methods._records import (
-    OfSpecies,
-    Resampled,
-    add_fit,
-    file_columns,
-)
+from catchbook.methods._records import OfSpecies, Resampled, add_fit, file_columns
 from catchbook.methods._uncertain import Positive
 from catchbook.models.database import sql_file
 from catchbook.schemas.settings import Section
@@ -56,15 +50,15 @@ def run(settings: Settings, context: Context) -> Result:
     else:
         species = species_in(context, "tag_releases", species)
         rows = context.query(sql_file(__package__, "tag_pairs"), species=species)
-    is_usable = (rows["days_at_liberty"] >= settings.min_days_at_liberty) & ~rows[
-        "is_other_species"
-    ]
-    is_usable &= (rows[["release_length_cm", "length_cm"]] > 0).all(axis=1)
-    fish = rows[is_usable & (rows["sex"].notna() | (not settings.by_sex))]
+    is_mixed = rows["days_at_liberty"] >= settings.min_days_at_liberty
+    is_measured = (rows[["release_length_cm", "length_cm"]] > 0).all(axis=1)
+    fish = rows[is_mixed & is_measured & ~rows["is_other_species"]]
+    if settings.by_sex:
+        fish = fish.dropna(subset="sex")
     sexes = fish["sex"] if settings.by_sex else pd.Series("", fish.index)
-    years = fish["days_at_liberty"] / 365.25
+    release_cm, years = fish["release_length_cm"], fish["days_at_liberty"] / 365.25
     fit = fit_tag_growth(
-        fish["release_length_cm"],
+        release_cm,
         fish["length_cm"],
         years,
         settings.reference_lengths_cm,
@@ -75,19 +69,14 @@ def run(settings: Settings, context: Context) -> Result:
         seed=context.rng,
     )
     note = f"Recaptures with both lengths, one species and enough time: {len(fish):,} of {len(rows):,}."
-    result, (alpha, beta), series, words = (
-        Result(notes=[note]),
-        settings.reference_lengths_cm,
-        [],
-        [],
-    )
+    result, series, words = Result(notes=[note]), [], []
+    alpha, beta = settings.reference_lengths_cm
     for sex in sorted(set(sexes)):
         names = {f"{g}:{sex}".rstrip(":"): f"{g}_cm" for g in ("g_alpha", "g_beta")}
         add_fit(result, fit, names, species=species, level=sex or None)
         small, large = (fit.estimates[name] for name in names)
-        words.append(
-            f"{small:.1f} cm at {alpha:g} cm and {large:.1f} cm at {beta:g} cm {sex and f'({sex})'}"
-        )
+        growth = f"{small:.1f} cm at {alpha:g} cm and {large:.1f} cm at {beta:g} cm"
+        words.append(f"{growth} ({sex})" if sex else growth)
         if not small > large > 0:
             result.warnings.append(
                 "Growth does not slow towards a final length between these lengths."
@@ -101,9 +90,9 @@ def run(settings: Settings, context: Context) -> Result:
     add_fit(result, fit, shared, species=species)
     result.add("negative_log_likelihood", fit.estimates["negative_log_likelihood"], species=species)
     result.add("sample_size", len(fish), species=species)
-    if alpha < np.min(fish["release_length_cm"]) or beta > np.max(fish["release_length_cm"]):
+    if alpha < release_cm.min() or beta > release_cm.max():
         result.warnings.append("A reference length lies outside the lengths released.")
-    result.verdict = f"In a year a fish grows {'; '.join(map(str.strip, words))}."
+    result.verdict = f"In a year a fish grows {'; '.join(words)}."
     axes = ("Length at release (cm)", "Growth (cm a year)")
     result.charts.append(Chart("Growth of fish at large for half a year or more", *axes, series))
     return result

@@ -124,15 +124,14 @@ def run(settings: Settings, context: Context) -> Result:
     reason = found.reason.astype(object)
     if is_logged:
         reason[~np.isin(found.years, reporting.heard_years)] = "total_non_reporting"
+    is_known = reason == ""
     _report(result, settings, found, reason, species)
     doubtful = _doubtful_years(result, settings, found, fish, context.year_start_month)
     # Thin cells still add to a pooled rate: dropping those that chance overdrew would lower it.
-    is_pooled = (
-        (reason == "") if settings.estimator == "baranov" else reason != "total_non_reporting"
-    )
+    is_pooled = is_known if settings.estimator == "baranov" else reason != "total_non_reporting"
     result.draws = {
         "fishing_years": found.years,
-        "has_estimate": reason == "",
+        "has_estimate": is_known,
         "is_doubtful": doubtful,
         "captures": (found.capture_draws * is_pooled).astype(np.float32),
         "allowance": found.allowance_draws.astype(np.float32),
@@ -141,12 +140,12 @@ def run(settings: Settings, context: Context) -> Result:
     if settings.age_groups:
         first_ages = np.array(settings.age_groups)[:, 0]
         result.draws |= {"first_ages": first_ages, "oldest_age": np.array(found.oldest_age)}
-    year = max(np.flatnonzero((reason == "").any(axis=1)), key=lambda y: (not doubtful[y], y))
-    f = found.f[year][reason[year] == ""]
+    year = max(np.flatnonzero(is_known.any(axis=1)), key=lambda y: (not doubtful[y], y))
+    f = found.f[year][is_known[year]]
     if f.size > 1:
         rate = f"from {f.min():.3f} to {f.max():.3f} a year, by age group"
     else:
-        lower, upper = found.interval()[:, year, np.argmax(reason[year] == "")]
+        lower, upper = found.interval()[:, year, np.argmax(is_known[year])]
         rate = f"{f[0]:.3f} a year (95 % interval {lower:.3f} to {upper:.3f})"
     result.verdict = (
         f"{found.reported.sum():,.0f} recaptures of {used:,} tags stand for about "
@@ -221,20 +220,16 @@ def _report(
         y, low, high = (v[row, column][is_known[row, column]] for v in (found.f.data, lower, upper))
         return Series(label, x[is_known[row, column]], y, low, np.fmax(high, y), "points")
 
-    every = slice(None)
+    every, axis = slice(None), "F (per year)"
     if groups:
         middles, shown = np.mean(groups, axis=1), np.unique(year)[-6:]
         # Years sit a little apart, so that their intervals do not hide each other.
         points = [
             series(str(found.years[y]), middles + 0.1 * i, y, every) for i, y in enumerate(shown)
         ]
-        result.charts.append(
-            Chart("Fishing mortality at age", "Age (years)", "F (per year)", points)
-        )
+        result.charts.append(Chart("Fishing mortality at age", "Age (years)", axis, points))
     by_year = [series(f"F{name}", found.years, every, g) for g, name in enumerate(names)]
-    result.charts.append(
-        Chart("Fishing mortality by year", "Fishing year", "F (per year)", by_year)
-    )
+    result.charts.append(Chart("Fishing mortality by year", "Fishing year", axis, by_year))
 
 
 _REASONS = {

@@ -49,12 +49,11 @@ def run(settings: Settings, context: Context) -> Result:
         species = species_in(context, "tag_releases", species)
         fish, removed = tagged_fish(context, settings, species, result)
         add_exclusions(result, removed, species)
-        years, released, recovered, share = _from_fish(fish, context.year_start_month)
+        start_month = context.year_start_month
+        years, released, recovered, share = _from_fish(fish, start_month)
         result.notes.append("Each year's releases count as at large from their mean date.")
         remedy = "use tag_mortality with end_date"
-        is_cut_short = stops_early(
-            result, fish, context.year_start_month, recovered[:, -1].sum(), remedy
-        )
+        is_cut_short = stops_early(result, fish, start_month, recovered[:, -1].sum(), remedy)
     if isinstance(settings.reporting_rate, list) and len(settings.reporting_rate) != years.size:
         problem = f"reporting_rate needs {years.size} values, for {years[0]} to {years[-1]}."
         raise EstimationError("impossible_input", problem)
@@ -112,9 +111,8 @@ def run(settings: Settings, context: Context) -> Result:
         "allowance": np.zeros_like(f),
         "tag_years": np.ones_like(f),
     }
-    points = Series(
-        "F", years[is_seen], by_year["estimate"], by_year["lower"], by_year["upper"], "points"
-    )
+    estimate, lower, upper = by_year["estimate"], by_year["lower"], by_year["upper"]
+    points = Series("F", years[is_seen], estimate, lower, upper, "points")
     ends = [0, expected.max()]
     cells = [
         Series("Cells", expected, seen, style="points"),
@@ -132,20 +130,18 @@ def _from_file(context: Context, name: str) -> tuple[np.ndarray, Floats, Floats]
     cohorts = context.table(name, needed)["release_year"].to_numpy(int)
     if not cohorts.size or np.unique(cohorts).size < cohorts.size or np.ptp(cohorts) >= _LONGEST:
         raise EstimationError("bad_file", f"{name} needs one row for each year of release.")
-    headers = [str(year) for year in cohorts.min() + np.arange(_LONGEST)]
+    first, span = cohorts.min(), np.ptp(cohorts)
+    headers = [str(year) for year in first + np.arange(_LONGEST)]
     rows = context.table(name, needed, dict.fromkeys(headers, "number"))
     given = rows[headers].to_numpy(float)
-    width = 1 + np.flatnonzero(~np.isnan(given).all(axis=0)).max(initial=np.ptp(cohorts))
-    released, recovered = np.zeros(np.ptp(cohorts) + 1), np.zeros((np.ptp(cohorts) + 1, width))
-    released[cohorts - cohorts.min()], recovered[cohorts - cohorts.min()] = (
-        rows["N"],
-        given[:, :width],
-    )
+    width = 1 + np.flatnonzero(~np.isnan(given).all(axis=0)).max(initial=span)
+    released, recovered = np.zeros(span + 1), np.zeros((span + 1, width))
+    released[cohorts - first], recovered[cohorts - first] = rows["N"], given[:, :width]
     if not (np.triu(recovered) >= 0).all() or (np.tril(recovered, -1) > 0).any():
         raise EstimationError(
             "bad_file", f"{name} needs a count for each year from release on, and none before it."
         )
-    return cohorts.min() + np.arange(width), released, recovered
+    return first + np.arange(width), released, recovered
 
 
 def _from_fish(fish: pd.DataFrame, start_month: int) -> tuple[np.ndarray, Floats, Floats, Floats]:
