@@ -27,17 +27,15 @@ FORMATS = {
     "spict": production.write_spict,
 }
 _MANIFEST = "manifest.json"
+_INPUTS = "select source, file, sha256 from files where status = 'loaded' order by all"
 
 
 def export(project: Path, form: str, folder: Path, options: Options) -> dict[str, Any]:
     """Returns the manifest. An earlier export in the folder is replaced; other files stay."""
     if form not in FORMATS:
         raise ConfigError(f'There is no format "{form}". {suggest(form, FORMATS)}')
-    if (
-        options.scenario not in (None, "low", "high")
-        or options.length_bin_cm <= 0
-        or options.min_vessels < 0
-    ):
+    is_scenario = options.scenario in (None, "low", "high")
+    if not is_scenario or options.length_bin_cm <= 0 or options.min_vessels < 0:
         raise ConfigError(
             "The scenario must be low or high, the length bin above 0, and min_vessels not negative."
         )
@@ -55,10 +53,7 @@ def export(project: Path, form: str, folder: Path, options: Options) -> dict[str
                 "started_at": f"{run['started_at'].isoformat()}Z",
                 "config": json.loads(run["config"]),
                 "options": asdict(options),
-                "inputs": fetch(
-                    db,
-                    "select source, file, sha256 from files where status = 'loaded' order by all",
-                ),
+                "inputs": fetch(db, _INPUTS),
                 "outputs": {path.name: sha256_of(path) for path in sorted(out.folder.iterdir())},
                 **out.about,
                 "warnings": out.warnings,

@@ -1,6 +1,5 @@
 """What an export is asked for, and where it writes."""
 
-import csv
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -40,10 +39,5 @@ class Output:
         plain = rows.rename(columns=as_plain_cell).map(
             lambda v: as_plain_cell(v) if isinstance(v, str) else v
         )
-        options = {
-            "na_rep": "NA",
-            "float_format": "%.10g",
-            "lineterminator": "\n",
-            "quoting": csv.QUOTE_MINIMAL,
-        }
-        self.text(name, plain.to_csv(index=False, **options))
+        content = plain.to_csv(index=False, na_rep="NA", float_format="%.10g", lineterminator="\n")
+        self.text(name, content)

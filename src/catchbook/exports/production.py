@@ -4,7 +4,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchbook.exports.options import Options, Output
-from catchbook.exports.stock import stock_of
+from catchbook.exports.stock import listed, stock_of
 
 
 def write_jabba(db: DuckDBPyConnection, options: Options, out: Output) -> None:
@@ -21,9 +21,7 @@ def write_spict(db: DuckDBPyConnection, options: Options, out: Output) -> None:
     stock = stock_of(db, options, out)
     start, known = (stock.start_month - 1) / 12, stock.catch["catch_t"].dropna()
     if (zeros := known.index[known == 0]).size:
-        out.warnings.append(
-            f"The catch is zero in {', '.join(map(str, zeros))}, and SPiCT takes its logarithm."
-        )
+        out.warnings.append(f"The catch is zero in {listed(zeros)}, and SPiCT takes its logarithm.")
     catch = pd.DataFrame({"timeC": known.index + start, "obsC": known.to_numpy()})
     found = stock.indices
     indices = pd.DataFrame(

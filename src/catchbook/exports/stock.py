@@ -37,6 +37,11 @@ class Stock:
     choice: dict[str, list[str]]
 
 
+def query_file(db: DuckDBPyConnection, name: str, **parameters: object) -> pd.DataFrame:
+    """The result of a query in the folder `sql`."""
+    return as_frame(db.sql(sql_file(__package__, f"sql/{name}"), params=parameters))
+
+
 def stock_of(db: DuckDBPyConnection, options: Options, out: Output) -> Stock:
     """The stock that the options choose."""
     # A warehouse that an earlier version published has no mark in `catch_series`.
@@ -50,15 +55,13 @@ def stock_of(db: DuckDBPyConnection, options: Options, out: Output) -> Stock:
         )
     ((config,),) = db.execute("select config from runs order by run_id desc limit 1").fetchall()
     start_month = json.loads(config)["fishery"]["year_start_month"]
-    species, regions = _spelt(db, "species", options.species), _spelt(db, "region", options.regions)
-    indices = as_frame(
-        db.sql(sql_file(__package__, "sql/index_series"), params={"start_month": start_month})
-    )
+    species, regions = _coded(db, "species", options.species), _coded(db, "region", options.regions)
+    indices = query_file(db, "index_series", start_month=start_month)
     indices, species = _chosen_indices(indices, species, regions, options)
     choice = {"species": species, "regions": regions}
     if not species and len(db.sql("select distinct species from catch_series limit 2")) > 1:
         out.warnings.append("The catch is of all species together. Choose one with --species.")
-    catch = as_frame(db.sql(sql_file(__package__, "sql/annual_series"), params=choice))
+    catch = query_file(db, "annual_series", **choice)
     if catch.empty:
         catch = as_frame(db.sql(_LANDINGS, params=choice))
         out.warnings.append(
@@ -69,13 +72,12 @@ def stock_of(db: DuckDBPyConnection, options: Options, out: Output) -> Stock:
         raise CatchbookError("There is no catch or index to export.")
     out.about |= choice
     years = pd.concat([catch["year"], indices["year"]]).astype(int)
-    catch = catch.set_index("year").reindex(
-        pd.RangeIndex(years.min(), years.max() + 1, name="year")
-    )
+    unbroken = pd.RangeIndex(years.min(), years.max() + 1, name="year")
+    catch = catch.set_index("year").reindex(unbroken)
     return Stock(_usable_catch(catch, options, out), indices, start_month, choice)
 
 
-def _spelt(db: DuckDBPyConnection, field: str, wanted: tuple[str, ...]) -> list[str]:
+def _coded(db: DuckDBPyConnection, field: str, wanted: tuple[str, ...]) -> list[str]:
     query = (
         f"select spelling, code from core.codes where field = '{field}' "
         f"union select {field}, {field} from catch_series where {field} is not null order by all"
@@ -92,18 +94,15 @@ def _chosen_indices(
     """The indices of the species, or the species of the indices."""
     of = indices["species"].fillna("")
     if unknown := sorted(set(options.indices) - set(indices["assessment"])):
-        name = unknown[0]
-        raise ConfigError(
-            f'There is no index "{name}". {suggest(name, indices["assessment"].unique())}'
-        )
+        hint = suggest(unknown[0], indices["assessment"].unique())
+        raise ConfigError(f'There is no index "{unknown[0]}". {hint}')
     if options.indices:
         indices = indices[indices["assessment"].isin(options.indices)]
     elif species:
         indices = indices[of == " + ".join(species)]
     if regions:
-        indices = indices[
-            indices["is_survey"] | indices["region"].isin(regions) | indices["region"].isna()
-        ]
+        in_regions = indices["region"].isin(regions) | indices["region"].isna()
+        indices = indices[indices["is_survey"] | in_regions]
     labels = sorted(of[indices.index].unique())
     if not species and len(labels) > 1:
         choices = "; ".join(label or "all species" for label in labels)
@@ -113,24 +112,23 @@ def _chosen_indices(
     return indices, species or [code for label in labels for code in label.split(" + ") if code]
 
 
-def _listed(years: pd.Index) -> str:
+def listed(years: pd.Index) -> str:
+    """For a message."""
     return ", ".join(map(str, years))
 
 
 def _usable_indices(indices: pd.DataFrame, options: Options, out: Output) -> pd.DataFrame:
     name = indices["assessment"].astype(str) + ("_" + indices["region"].astype("string")).fillna("")
     indices = indices.assign(name=name)
+    is_unusable, is_withheld = ~(indices["se_log"] > 0), indices["vessels"] < options.min_vessels
     faults = {
-        "is zero or has no standard error, which a lognormal fit cannot take": ~(
-            indices["se_log"] > 0
-        ),
-        f"rests on fewer than {options.min_vessels} vessels": indices["vessels"]
-        < options.min_vessels,
+        "is zero or has no standard error, which a lognormal fit cannot take": is_unusable,
+        f"rests on fewer than {options.min_vessels} vessels": is_withheld,
     }
     for problem, applies in faults.items():
         for label, rows in indices[applies].groupby("name"):
-            out.warnings.append(f"{label} is left out in {_listed(rows['year'])}: it {problem}.")
-    indices = indices[~np.logical_or.reduce(list(faults.values()))]
+            out.warnings.append(f"{label} is left out in {listed(rows['year'])}: it {problem}.")
+    indices = indices[~(is_unusable | is_withheld)]
     if indices.empty:
         out.warnings.append(
             "There is no index for this stock. Add a cpue or survey_index assessment."
@@ -148,10 +146,8 @@ def _usable_catch(catch: pd.DataFrame, options: Options, out: Output) -> pd.Data
         out.warnings.append(
             "The catch is midway between the low and high scenarios. Choose one with --scenario."
         )
-    gaps, withheld = (
-        catch.index[tonnes.isna()],
-        catch.index[catch["vessels"].astype(float) < options.min_vessels],
-    )
+    gaps = catch.index[tonnes.isna()]
+    withheld = catch.index[catch["vessels"].astype(float) < options.min_vessels]
     partial = catch.index[catch["has_unknown"].eq(True) & tonnes.notna()]
     out.about |= {"catch_gaps": gaps.tolist(), "catch_withheld": withheld.tolist()}
     for years, problem in (
@@ -160,7 +156,7 @@ def _usable_catch(catch: pd.DataFrame, options: Options, out: Output) -> pd.Data
         (partial, "lacks some blank weights"),
     ):
         if years.size:
-            out.warnings.append(f"The catch {problem} in {_listed(years)}.")
+            out.warnings.append(f"The catch {problem} in {listed(years)}.")
     tonnes[withheld] = np.nan
     cv_squared = (variance / tonnes.where(tonnes > 0) ** 2).fillna(0)
     return pd.DataFrame({"catch_t": tonnes, "se_log": np.sqrt(np.log1p(cv_squared))})

@@ -13,6 +13,11 @@ from catchbook.schemas.summary import Summary
 
 _MOST_CHARTS = 36
 _MOST_ESTIMATES = 40
+_ACTIONS = "select * from file_history where run_id = ? order by source, file"
+_CHANGES = """
+    from changes order by is_revision desc, abs(change / nullif(old_value, 0)) desc nulls last,
+        fishing_year desc, source, measure, species
+"""
 
 
 def render(db: DuckDBPyConnection, summary: Summary, checks: dict[str, str]) -> str:
@@ -26,48 +31,33 @@ def render(db: DuckDBPyConnection, summary: Summary, checks: dict[str, str]) -> 
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters["figure"] = _figure
-    template = environment.from_string(
-        (files(__package__) / "report.html.jinja").read_text(encoding="utf-8")
-    )
-    is_stopped = summary["gate"]["verdict"] == "stopped"
-    return template.render(
+    template = (files(__package__) / "report.html.jinja").read_text(encoding="utf-8")
+    assessed = [] if summary["gate"]["verdict"] == "stopped" else summary["assessments"]
+    return environment.from_string(template).render(
         **parts,
         summary=summary,
         run=fetch(db, "select * from runs where run_id = ?", [run_id])[0],
-        actions=fetch(
-            db, "select * from file_history where run_id = ? order by source, file", [run_id]
-        ),
-        changes=fetch(
-            db,
-            "from changes order by is_revision desc, abs(change / nullif(old_value, 0)) desc nulls last, "
-            "fishing_year desc, source, measure, species",
-        ),
+        actions=fetch(db, _ACTIONS, [run_id]),
+        changes=fetch(db, _CHANGES),
         file_names=dict(db.execute("select file_id, file from core.loaded_files").fetchall()),
         checks=checks,
         effort=effort_pictures(db),
         catch=catch_pictures(db),
-        assessments=[]
-        if is_stopped
-        else [_assessment(db, row["assessment"]) for row in summary["assessments"]],
+        assessments=[_assessment(db, row["assessment"]) for row in assessed],
     )
 
 
 def _assessment(db: DuckDBPyConnection, name: str) -> dict[str, Any]:
-    (row,) = fetch(
-        db, "select * exclude (draws) from store.assessments where assessment = ?", [name]
-    )
-    estimates = fetch(
-        db,
-        "select * exclude (assessment) from store.estimates where assessment = ? order by rowid",
-        [name],
-    )
+    query = "select * exclude (draws) from store.assessments where assessment = ?"
+    (row,) = fetch(db, query, [name])
+    query = "select * exclude (assessment) from store.estimates where assessment = ? order by rowid"
+    estimates = fetch(db, query, [name])
     shown = estimates[:_MOST_ESTIMATES]
+    columns = shown[0] if shown else {}
     return row | {
         "pictures": [picture(chart) for chart in json.loads(row["charts"])[:_MOST_CHARTS]],
         "estimates": shown,
-        "columns": [
-            key for key in (shown[0] if shown else []) if any(e[key] is not None for e in shown)
-        ],
+        "columns": [key for key in columns if any(e[key] is not None for e in shown)],
         "count": len(estimates),
     }
 

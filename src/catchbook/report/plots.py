@@ -17,25 +17,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-# The first seven are from Okabe and Ito (2008), and stay apart for colour-blind readers.
-_COLOURS = [
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#000000",
-    "#7f7f7f",
-    "#8c564b",
-    "#6a3d9a",
-    "#a6a600",
-    "#f781bf",
-    "#003f5c",
-    "#b2df8a",
-    "#a50f15",
-    "#00c2c2",
-]
+# From Okabe and Ito (2008). They stay apart for colour-blind readers.
+_FIRST_COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000"
+_MORE_COLOURS = "#7f7f7f #8c564b #6a3d9a #a6a600 #f781bf #003f5c #b2df8a #a50f15 #00c2c2"
+_COLOURS = _FIRST_COLOURS.split() + _MORE_COLOURS.split()
 _MOST_POINTS = 600
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -50,6 +35,8 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
     "legend.fontsize": 9,
+    "legend.borderaxespad": 0,
+    "legend.borderpad": 0.1,
 }
 
 
@@ -61,20 +48,16 @@ def _styled() -> Iterator[None]:
 
 
 def _as_image(figure: Figure) -> str:
-    figure.savefig(
-        svg := io.BytesIO(),
-        format="svg",
-        metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
-    )
+    svg, no_metadata = io.BytesIO(), dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    figure.savefig(svg, format="svg", metadata=no_metadata)
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
 def _short(label: object, width: int = 28) -> str:
     """Printable, and without the underscore by which a label would be dropped."""
     text = "".join(c if c.isprintable() else " " for c in str(label))
-    return (" " if text.startswith("_") else "") + (
-        text if len(text) <= width else text[: width - 1] + "\u2026"
-    )
+    cut = text if len(text) <= width else text[: width - 1] + "\u2026"
+    return f" {cut}" if text.startswith("_") else cut
 
 
 def _tick(value: float, _: object) -> str:
@@ -93,7 +76,8 @@ def _label_decades(axis: Axis) -> None:
 def chart_image(chart: dict[str, Any]) -> str:
     """A `Chart`, given as a dictionary. Fixed margins draw twice as fast as fitted ones."""
     labels = list(dict.fromkeys(series["label"] for series in chart["series"]))
-    is_text = any(isinstance(x, str) for series in chart["series"] for x in series["x"])
+    x_values = [x for series in chart["series"] for x in series["x"] if x is not None]
+    is_text = any(isinstance(x, str) for x in x_values)
     longest = max(map(len, map(_short, labels)), default=1)
     columns = max(1, min(len(labels), 66 // (longest + 7)))
     legend_height = 0.21 * -(-len(labels) // columns) if len(labels) > 1 else 0
@@ -116,26 +100,13 @@ def chart_image(chart: dict[str, Any]) -> str:
         if is_text:
             axes.tick_params("x", labelrotation=40, labelrotation_mode="xtick", labelsize=8)
         else:
-            is_whole = all(
-                float(x).is_integer()
-                for series in chart["series"]
-                for x in series["x"]
-                if x is not None
-            )
-            axes.xaxis.set_major_locator(
-                MaxNLocator(7, integer=is_whole, min_n_ticks=1, steps=[1, 2, 5, 10])
-            )
+            is_whole = all(float(x).is_integer() for x in x_values)
+            ticks = MaxNLocator(7, integer=is_whole, min_n_ticks=1, steps=[1, 2, 5, 10])
+            axes.xaxis.set_major_locator(ticks)
             axes.ticklabel_format(axis="x", useOffset=False)
         if legend_height:
             handles = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
-            figure.legend(
-                handles.values(),
-                handles,
-                loc="lower center",
-                ncols=columns,
-                borderaxespad=0,
-                borderpad=0.1,
-            )
+            figure.legend(handles.values(), handles, loc="lower center", ncols=columns)
         return _as_image(figure)
 
 
@@ -147,34 +118,24 @@ def _draw(axes: Axes, series: dict[str, Any], colour: str, side: tuple[int, int]
         for k in ("y", "lower", "upper")
     )
     assert y is not None
-    style, label = series["style"], _short(series["label"])
+    style = series["style"]
+    shared: dict[str, Any] = {"color": colour, "label": _short(series["label"])}
     if style == "bars":
         is_text = x.dtype.kind == "U"
         gap = 1.0 if is_text or x.size < 2 else np.diff(np.unique(x)).min()
         width = 0.85 * gap / (1 if is_text else side[1])
         x = x if is_text else x + (side[0] - (side[1] - 1) / 2) * width
-        axes.bar(x, y, width, color=colour, label=label, alpha=0.8)
+        axes.bar(x, y, width, alpha=0.8, **shared)
     elif style == "points":
-        axes.plot(
-            x, y, "o", color=colour, label=label, markersize=3.5 if x.size < 100 else 2, alpha=0.85
-        )
+        axes.plot(x, y, "o", markersize=3.5 if x.size < 100 else 2, alpha=0.85, **shared)
     else:
         x, (y, lower, upper) = _with_gaps(x, [y, lower, upper])
         marker = "." if x.size < 3 or np.isnan(y).any() else ""
-        axes.plot(
-            x,
-            y,
-            "--" if style == "dashed" else "-",
-            color=colour,
-            label=label,
-            linewidth=1.5,
-            marker=marker,
-        )
+        axes.plot(x, y, "--" if style == "dashed" else "-", linewidth=1.5, marker=marker, **shared)
     if lower is not None and upper is not None:
         if style in ("bars", "points") or x.size < 2:
-            axes.vlines(
-                x, lower, upper, color="#333333" if style == "bars" else colour, linewidth=1
-            )
+            whisker_colour = "#333333" if style == "bars" else colour
+            axes.vlines(x, lower, upper, color=whisker_colour, linewidth=1)
         else:
             axes.fill_between(x, lower, upper, color=colour, alpha=0.18, linewidth=0)
 
@@ -184,37 +145,28 @@ def _with_gaps(x: np.ndarray, columns: list[Any]) -> tuple[np.ndarray, list[Any]
     if x.dtype.kind != "i" or x.size < 2 or x.min() < 1800 or x.max() > 2200:
         return x, columns
     after = np.flatnonzero(np.diff(x) > 1) + 1
-    return np.insert(x, after, x[after] - 1), [
-        c if c is None else np.insert(c, after, np.nan) for c in columns
-    ]
+    broken = [None if column is None else np.insert(column, after, np.nan) for column in columns]
+    return np.insert(x, after, x[after] - 1), broken
 
 
 def _mark(axes: Axes, chart: dict[str, Any]) -> None:
     line: dict[str, Any] = {"color": "#555555", "linewidth": 0.9, "linestyle": ":"}
     text: dict[str, Any] = {"color": "#444444", "fontsize": 7.5, "ha": "right"}
+    along_x, along_y = axes.get_xaxis_transform(), axes.get_yaxis_transform()
     for label, x in chart["x_marks"].items():
         axes.axvline(x, **line)
-        axes.text(
-            x,
-            0.98,
-            _short(label),
-            transform=axes.get_xaxis_transform(),
-            rotation=90,
-            va="top",
-            **text,
-        )
+        axes.text(x, 0.98, _short(label), transform=along_x, rotation=90, va="top", **text)
     for label, y in chart["y_marks"].items():
         axes.axhline(y, **line)
-        axes.text(0.99, y, _short(label), transform=axes.get_yaxis_transform(), va="bottom", **text)
+        axes.text(0.99, y, _short(label), transform=along_y, va="bottom", **text)
 
 
 def map_image(
     west: np.ndarray, south: np.ndarray, size: float, values: np.ndarray, label: str
 ) -> str:
     """Square blocks of `size` degrees, shaded by value."""
-    corners = np.stack([west, south], axis=1)[:, None, :] + size * np.array(
-        [[0, 0], [1, 0], [1, 1], [0, 1]]
-    )
+    square = size * np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+    corners = np.stack([west, south], axis=1)[:, None, :] + square
     with _styled():
         figure = Figure((5.2, 3.6), layout="constrained")
         axes = figure.add_subplot()
