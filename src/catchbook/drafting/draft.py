@@ -53,16 +53,14 @@ def write_draft(paths: list[Path], project: Path) -> Draft:
     for given in paths:
         path = given if given.exists() else project / given
         sample, sheet = _sample(path)
-        groups.setdefault(frozenset(sample), (sample, sheet, []))[2].append(
-            label(path.absolute(), project)
-        )
+        _, _, files = groups.setdefault(frozenset(sample), (sample, sheet, []))
+        files.append(label(path.absolute(), project))
     parts, notes, names = [_OPENING.format(name=_toml(project.resolve().name))], [], set[str]()
     for sample, sheet, files in groups.values():
         name, guess = _source_name(files, names), guess_source(sample)
         parts.append(_source_text(name, guess, files, sheet))
-        notes.append(
-            f"{name}: {guess.kind}, from {', '.join(files[:3])}{', ...' * (len(files) > 3)}"
-        )
+        listed = ", ".join(files[:3]) + (", ..." if len(files) > 3 else "")
+        notes.append(f"{name}: {guess.kind}, from {listed}")
         notes += [
             f"  {_assignment(field, line)}   # {line.note}"
             for field, line in guess.columns.items()
@@ -76,21 +74,18 @@ def write_draft(paths: list[Path], project: Path) -> Draft:
 def _sample(path: Path) -> tuple[Sample, str | None]:
     if not path.is_file():
         raise ConfigError(f"There is no file {path}.")
+    source = Source.model_construct(kind="", files=[])
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         try:
-            table = open_table(
-                path, Source.model_construct(kind="", files=[]), set(), Path(scratch)
-            )
+            table = open_table(path, source, set(), Path(scratch))
             chunk = next(table.chunks(), None)
         except RefusedFile as refusal:
             raise ConfigError(f"{path}: {refusal}") from refusal
     sample = {}
     for index, header in enumerate(table.header):
-        texts = map(
-            clean, chunk.cells[index].drop_null()[:_SAMPLE_ROWS].to_pylist() if chunk else []
-        )
         if header:
-            sample[header] = [text for text in texts if text.casefold() not in BLANKS]
+            cells = chunk.cells[index].drop_null()[:_SAMPLE_ROWS].to_pylist() if chunk else []
+            sample[header] = [text for text in map(clean, cells) if text.casefold() not in BLANKS]
     return sample, table.sheet
 
 
@@ -98,7 +93,8 @@ def _source_name(files: list[str], taken: set[str]) -> str:
     stem = Path(files[0]).name.partition(".")[0]
     base = re.sub(r"[^a-z0-9]+", "_", stem.lower()).strip("_")
     base = (base.rstrip("0123456789_") if len(files) > 1 else base) or "records"
-    name = next(n for i in range(1, len(taken) + 2) if (n := base + f"_{i}" * (i > 1)) not in taken)
+    numbered = [f"{base}_{number}" for number in range(2, len(taken) + 2)]
+    name = next(choice for choice in (base, *numbered) if choice not in taken)
     taken.add(name)
     return name
 
@@ -134,9 +130,7 @@ def _source_text(name: str, guess: Guess, files: list[str], sheet: str | None) -
         unread = "Not read: " + ", ".join(map(_toml, guess.unread))
         lines += textwrap.wrap(unread, 98, initial_indent="# ", subsequent_indent="# ")
     if guess.wide:
-        lines += [
-            "",
-            f"[sources.{name}.{guess.across}_columns]   # guess: each of these is a catch",
-        ]
+        table = f"[sources.{name}.{guess.across}_columns]"
+        lines += ["", f"{table}   # guess: each of these is a catch"]
         lines += [f"{_toml(header)} = {_toml(header)}" for header in guess.wide]
     return "\n".join(lines) + "\n"

@@ -53,18 +53,13 @@ def guess_source(sample: Sample) -> Guess:
             return guess
     kind = _kind(sample)
     matched = _match(sample, kind)
-    guess = Guess(
-        kind, columns={name: _line(name, h, sample[h], kind) for name, h in matched.items()}
-    )
+    columns = {name: _line(name, header, sample[header], kind) for name, header in matched.items()}
+    guess = Guess(kind, columns=columns)
     spare = [header for header in sample if header not in matched.values()]
     day = next((header for header in spare if header_key(header) == "day"), None)
-    if (
-        day
-        and {"year", "month"} <= set(matched) - {"date"}
-        and "date" in KINDS[kind].columns
-        and "date" not in matched
-    ):
-        guess.columns["date"] = Line({"column": [matched["year"], matched["month"], day]}, "guess")
+    lacks_date = "date" in KINDS[kind].columns and "date" not in matched
+    if day and lacks_date and {"year", "month"} <= set(matched):
+        columns["date"] = Line({"column": [matched["year"], matched["month"], day]}, "guess")
         spare.remove(day)
     if kind in ("logbook", "survey", "landings") and not {"catch_kg", "catch_count"} & set(matched):
         guess.wide = [header for header in spare if _may_be_catch(header, sample[header])]
@@ -72,18 +67,13 @@ def guess_source(sample: Sample) -> Guess:
             by_area = kind == "landings" and any(re.search(r"\d", header) for header in guess.wide)
             guess.across = "area" if by_area or "species" in matched else "species"
             stated = {stated_unit(header, "kg") for header in guess.wide}
-            guess.columns["catch_kg"] = Line(
-                {"unit": "kg?"}, _unit_note("kg", "of the wide columns")
-            )
-            if len(stated) == 1 and None not in stated:
-                guess.columns["catch_kg"] = Line(
-                    {"unit": stated.pop()}, "guess; the unit is from the headers"
-                )
+            if len(stated) == 1 and (unit := stated.pop()):
+                columns["catch_kg"] = Line({"unit": unit}, "guess; the unit is from the headers")
+            else:
+                columns["catch_kg"] = Line({"unit": "kg?"}, _unit_note("kg", "of the wide columns"))
     if "hours_per_shot" in matched and (times := {"days", "shots_per_day"} & set(matched)):
-        line = guess.columns["hours_per_shot"]
-        line.note = (
-            f"{line.note or 'guess'}; CHECK: it is multiplied by {' and '.join(sorted(times))}"
-        )
+        line, multipliers = columns["hours_per_shot"], " and ".join(sorted(times))
+        line.note = f"{line.note or 'guess'}; CHECK: it is multiplied by {multipliers}"
     _fill_needs(guess)
     guess.unread = [header for header in spare if header not in guess.wide]
     return guess
@@ -93,14 +83,12 @@ def _match(sample: Sample, kind: str) -> dict[str, str]:
     """Each field's header. The best pairs are taken first, and no header is used twice."""
     pairs = []
     for name, column in KINDS[kind].columns.items():
-        for position, header in enumerate(sample):
-            place = -1 if header_key(header) == name else rank(header, name, about(column, "unit"))
-            is_numeric = about(column, "reads") in ("number", "degrees")
-            if place == -1 or (
-                place is not None
-                and sample[header]
-                and (_numbers(sample[header]) or not is_numeric)
-            ):
+        is_numeric = about(column, "reads") in ("number", "degrees")
+        for position, (header, texts) in enumerate(sample.items()):
+            place = rank(header, name, about(column, "unit"))
+            if header_key(header) == name:
+                pairs.append((-1, position, name, header))
+            elif place is not None and texts and (not is_numeric or _numbers(texts)):
                 pairs.append((place, position, name, header))
     matched: dict[str, str] = {}
     for _, _, name, header in sorted(pairs):
@@ -115,16 +103,12 @@ def _kind(sample: Sample) -> str:
     if any(name.startswith("recapture") for name in has["tag_release"]):
         return "tag_release"
     if {"tag", "date"} <= has["tag_release"] and not is_biology:
-        return (
-            "tag_recapture"
-            if has["tag_recapture"] & {"vessel", "sector", "released"}
-            else "tag_release"
-        )
+        is_recapture = has["tag_recapture"] & {"vessel", "sector", "released"}
+        return "tag_recapture" if is_recapture else "tag_release"
     if has["survey"] & {"stratum", "swept_area_m2", "survey"}:
         return "survey"
-    if "fate" in has["observer"] or (
-        "length_cm" in has["observer"] and has["observer"] & {"event", "vessel"}
-    ):
+    observed = has["observer"]
+    if "fate" in observed or ("length_cm" in observed and observed & {"event", "vessel"}):
         return "observer"
     if "length_cm" in has["specimen"]:
         return "specimen"
@@ -147,16 +131,12 @@ def _numbers(texts: list[str]) -> list[float]:
 def _may_be_catch(header: str, texts: list[str]) -> bool:
     numbers = _numbers(texts)
     is_position = re.fullmatch(r"(?i)(end|start)?_?([xy]|lat\w*|lon\w*)_?(\d|end)?", header)
-    return (
-        bool(numbers)
-        and min(numbers) >= 0
-        and not is_position
-        and not _NOT_A_CATCH & set(words(header))
-    )
+    is_other = is_position or _NOT_A_CATCH & set(words(header))
+    return bool(numbers) and min(numbers) >= 0 and not is_other
 
 
-def _unit_note(unit: str, why: str = "") -> str:
-    return f"guess: CHECK THE UNIT {why}".strip() + f', then write it without the "?" of "{unit}?"'
+def _unit_note(unit: str, why: str) -> str:
+    return f'guess: CHECK THE UNIT {why}, then write it without the "?" of "{unit}?"'
 
 
 def _line(name: str, header: str, texts: list[str], kind: str) -> Line:
@@ -169,15 +149,12 @@ def _line(name: str, header: str, texts: list[str], kind: str) -> Line:
         else:
             positive = [number for number in _numbers(texts) if number > 0]
             typical = median(positive) if positive else 0
-            guessed = (
-                "min"
-                if unit == "h" and typical > 24
-                else "mm"
-                if unit == "cm" and typical > 400
-                else unit
-            )
-            line.keys["unit"] = f"{guessed}?"
-            line.note = _unit_note(guessed, f"(a typical value is {typical:g})")
+            if unit == "h" and typical > 24:
+                unit = "min"
+            elif unit == "cm" and typical > 400:
+                unit = "mm"
+            line.keys["unit"] = f"{unit}?"
+            line.note = _unit_note(unit, f"(a typical value is {typical:g})")
     reads = about(column, "reads")
     if reads == "number" and (blanks := [mark for mark in _SENTINELS if mark in texts]):
         line.keys["missing"], line.note = blanks, line.note or "guess"

@@ -71,16 +71,14 @@ def words(header: str) -> list[str]:
 def stated_unit(header: str, like: str) -> str | None:
     """The unit that a header names, if it can be one for a field measured in `like`."""
     parts = words(header)
-    found = [
-        units.symbol(word, like) for word in (parts[-1:] + parts[:1] * (parts[:1] == ["hours"]))
-    ]
-    return next(filter(None, found), None)
+    candidates = [parts[-1], "hours"] if parts[:1] == ["hours"] else parts[-1:]
+    return next(filter(None, (units.symbol(word, like) for word in candidates)), None)
 
 
 def rank(header: str, field: str, unit: str | None) -> int | None:
     """How far down the field's usual headers this one is, or None when it is not among them."""
     parts = words(header)
-    is_recapture = bool(parts) and parts[0] in _RECAPTURE and len(parts) > 1
+    is_recapture = len(parts) > 1 and parts[0] in _RECAPTURE
     if is_recapture != field.startswith("recapture_"):
         return None
     if is_recapture or (len(parts) > 1 and parts[0] in _RELEASE):

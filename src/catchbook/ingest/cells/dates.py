@@ -23,7 +23,6 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECA
 _SERIAL = re.compile(r"(\d{1,6})([.,]\d+)?", re.ASCII)
 # From 1960 to 2119. Smaller numbers may be years, or R's count of days since 1970.
 _SERIALS = range(22_000, 80_000)
-_NOT_A_DATE = "It is not a date. Write it like 2005-04-23, or set `format` for this column."
 
 
 def full_year(digits: str) -> int:
@@ -72,8 +71,8 @@ def time_of_day(text: str) -> str | None:
 
 def read_clock(text: str) -> str | None:
     """A time of day in one spelling. Text that is no time still tells shots apart, so it stays."""
-    spelt = " " + re.sub(r"^(\d{1,2})[.h]?(\d\d)$", r"\1:\2", text)
-    return (time_of_day(spelt) or "00:00:00") if _TIME.search(spelt) else text
+    clock = " " + re.sub(r"^(\d{1,2})[.h]?(\d\d)$", r"\1:\2", text)
+    return (time_of_day(clock) or "00:00:00") if _TIME.search(clock) else text
 
 
 def has_day(pattern: str) -> bool:
@@ -132,7 +131,7 @@ def read_date(text: str, order: str | None, pattern: str | None, from_1904: bool
         return found[order]
     if found:
         raise BadValue(f"The other dates in this column are in the order {order}. Mend it.")
-    raise BadValue(_NOT_A_DATE)
+    raise BadValue("It is not a date. Write it like 2005-04-23, or set `format` for this column.")
 
 
 def _by_pattern(text: str, pattern: str) -> date | None:
@@ -172,7 +171,7 @@ class OrderVotes:
             only_other = only_best - (fits[best] - fits[other])
             differ = any(found.get(best) != found.get(other) for found in read.values())
             # A stray date against the rest is a slip, and rejects its row. Many are a mixed column.
-            if differ and only_best <= 2 * only_other + (only_other > 1) * 7 * only_other:
+            if differ and only_best <= (9 if only_other > 1 else 2) * only_other:
                 orders.append(other)
         return sorted(orders)
 
@@ -185,10 +184,8 @@ class OrderVotes:
         real = [found["any"] for found in read if "any" in found]
         texts = [found for found in read if found and "any" not in found]
         is_unswappable = all(("dmy" in found) != ("mdy" in found) for found in texts)
-        could_be_swapped = (
-            all(d.day <= 12 for d in real) and sum(d.day != d.month for d in real) > 1
-        )
-        return bool(texts) and is_unswappable and could_be_swapped
+        is_swappable = all(d.day <= 12 for d in real) and sum(d.day != d.month for d in real) > 1
+        return bool(texts) and is_unswappable and is_swappable
 
     def refusal(self, column: str, name: str) -> RefusedFile:
         """Why the column cannot be read."""

@@ -36,7 +36,8 @@ class Delimited(Table):
         if not head.strip():
             raise RefusedFile("it is empty. Export it again, or remove it.")
         stated = re.match(r'"?sep=([\t -~])"?\n', head, re.IGNORECASE)
-        marks = source.delimiter or (stated[1] if stated else ",;\t|" + " " * bool(wanted))
+        usual = ",;\t| " if wanted else ",;\t|"
+        marks = source.delimiter or (stated[1] if stated else usual)
         readings = {
             mark: _first_rows(head, mark) for mark in marks if mark in head or mark == marks[0]
         }
@@ -136,9 +137,8 @@ class Delimited(Table):
                 strings_can_be_null=True,
             ),
         )
-        return [
-            c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in parsed.columns
-        ], odd
+        cells = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in parsed.columns]
+        return cells, odd
 
     def _check_quotes_close(
         self, cells: list[pa.Array], lines: NDArray[np.int64], is_multiline: NDArray[np.bool_]
@@ -176,9 +176,8 @@ class Delimited(Table):
             overflows |= as_mask(pc.invert(pc.utf8_is_space(column)))
         texts = chunk.cells[-1].filter(pa.array(overflows)).to_pylist()
         reason = self._shape_reason(self._width)
-        broken = [
-            (n, t, reason) for n, t in zip(chunk.lines[overflows].tolist(), texts, strict=True)
-        ]
+        lines = chunk.lines[overflows].tolist()
+        broken = [(line, text, reason) for line, text in zip(lines, texts, strict=True)]
         cells = chunk.cells[:width] + [pa.nulls(rows, pa.string())] * (width - self._width)
         return Chunk(chunk.lines, cells, broken=chunk.broken + broken).where(~overflows)
 

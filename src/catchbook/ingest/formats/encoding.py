@@ -73,7 +73,7 @@ class Text:
             if b"\r" in block:
                 block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             if not block.isascii():
-                block = self._mend(block, line)
+                block = self._recoded(block, line)
             if (at := block.find(0)) >= 0:
                 raise RefusedFile(
                     f"line {line + block.count(10, 0, at)} has a NUL character, so the file is "
@@ -100,7 +100,7 @@ class Text:
                 "Save it as UTF-8, or set `encoding` for this source."
             ) from error
 
-    def _mend(self, block: bytes, line: int) -> bytes:
+    def _recoded(self, block: bytes, line: int) -> bytes:
         text = block.decode("utf-8", "surrogateescape")
         if not (stray := _ESCAPED.search(text)):
             return block

@@ -146,8 +146,8 @@ def _text(value: object) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, datetime):
+        value += timedelta(seconds=0.5)
     if isinstance(value, datetime | time):
-        return (value + timedelta(seconds=0.5) if isinstance(value, datetime) else value).isoformat(
-            timespec="seconds"
-        )
+        return value.isoformat(timespec="seconds")
     return str(value)
