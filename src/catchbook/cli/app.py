@@ -10,17 +10,16 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Exit, Option, Typer
 
 from catchbook import api, commands
-from catchbook.api import DEMO_FOLDER
 from catchbook.cli import output, render
 from catchbook.importing import refuse_unused
 from catchbook.pipeline.choices import Choices, Withdrawal
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError
 
-app = typer.Typer(
+app = Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -28,11 +27,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-Project = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project's folder.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-SourceName = Annotated[str | None, typer.Option("--source", metavar="NAME", help="The source.")]
-Accept = Annotated[bool, typer.Option("--accept", help="Publish even if the gate fails.")]
-HERE = Path()
+Project = Annotated[Path, Option("--project", metavar="DIR", help="The project's folder.")]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+SourceName = Annotated[str | None, Option("--source", metavar="NAME", help="The source.")]
+Accept = Annotated[bool, Option("--accept", help="Publish even if the gate fails.")]
+HERE, DEMO = Path(), Path(api.DEMO_FOLDER)
 
 
 class Format(StrEnum):
@@ -46,17 +45,15 @@ def _print_version(asked: bool) -> None:
         from importlib.metadata import version
 
         print(f"catchbook {version('catchbook')}")
-        raise typer.Exit
+        raise Exit
 
 
 @app.callback()
 def _catchbook(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+        bool, Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
-    debug: Annotated[
-        bool, typer.Option("--debug", help="Show tracebacks; works anywhere.")
-    ] = False,
+    debug: Annotated[bool, Option("--debug", help="Show tracebacks; works anywhere.")] = False,
 ) -> None:
     """Fisheries catch and effort: validated, corrected by stated rules, and auditable."""
 
@@ -82,11 +79,9 @@ def _run_and_show(project: Path, choices: Choices, as_json: bool) -> int:
 
 @app.command()
 def demo(
-    directory: Annotated[Path | None, typer.Argument(metavar="[DIR]", show_default=False)] = None,
-    example: Annotated[str, typer.Option(metavar="NAME", help="The example.")] = "wa_shark",
-    project: Annotated[Path, typer.Option(metavar="DIR", help="The same as DIR.")] = Path(
-        DEMO_FOLDER
-    ),
+    directory: Annotated[Path | None, Argument(metavar="[DIR]", show_default=False)] = None,
+    example: Annotated[str, Option(metavar="NAME", help="The example.")] = "wa_shark",
+    project: Annotated[Path, Option(metavar="DIR", help="The same as DIR.")] = DEMO,
     as_json: Json = False,
 ) -> None:
     """Write an example project and run it."""
@@ -100,7 +95,7 @@ def demo(
         place = f'"{folder}"' if shlex.quote(folder.as_posix()) != folder.as_posix() else folder
         for command in suggestions(folder):
             output.say(f"{_own_name()} {command} --project {place}")
-    raise typer.Exit(status)
+    raise Exit(status)
 
 
 def _own_name() -> str:
@@ -110,7 +105,7 @@ def _own_name() -> str:
 
 @app.command()
 def init(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", show_default=False)],
+    files: Annotated[list[Path], Argument(metavar="FILE...", show_default=False)],
     project: Project = HERE,
 ) -> None:
     """Draft catchbook.toml from your files, marking each guess."""
@@ -125,23 +120,20 @@ def init(
 @app.command()
 def run(
     project: Project = HERE,
-    full: Annotated[bool, typer.Option("--full", help="Rebuild from the archive.")] = False,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.")] = False,
+    full: Annotated[bool, Option("--full", help="Rebuild from the archive.")] = False,
+    no_report: Annotated[bool, Option("--no-report", help="Write no report.")] = False,
     accept: Accept = False,
-    wait: Annotated[
-        float, typer.Option(min=0, metavar="SECONDS", help="Wait for another run.")
-    ] = 0,
+    wait: Annotated[float, Option(min=0, metavar="SECONDS", help="Wait for another run.")] = 0,
     as_json: Json = False,
 ) -> None:
     """Load new files, correct them and publish the warehouse."""
-
     choices = Choices(full, not no_report, accept, wait)
-    raise typer.Exit(_run_and_show(project, choices, as_json))
+    raise Exit(_run_and_show(project, choices, as_json))
 
 
 @app.command()
 def check(
-    file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)],
+    file: Annotated[Path, Argument(metavar="FILE", show_default=False)],
     source: SourceName = None,
     project: Project = HERE,
     as_json: Json = False,
@@ -154,23 +146,22 @@ def check(
 
 @app.command()
 def withdraw(
-    file: Annotated[str, typer.Argument(metavar="FILE", show_default=False)],
+    file: Annotated[str, Argument(metavar="FILE", show_default=False)],
     source: SourceName = None,
-    undo: Annotated[bool, typer.Option("--undo", help="Bring the file back.")] = False,
+    undo: Annotated[bool, Option("--undo", help="Bring the file back.")] = False,
     accept: Accept = False,
     project: Project = HERE,
     as_json: Json = False,
 ) -> None:
     """Take out a file that was loaded by mistake, and run."""
-
     choices = Choices(accept=accept, withdrawal=Withdrawal(file, source, undo))
-    raise typer.Exit(_run_and_show(project, choices, as_json))
+    raise Exit(_run_and_show(project, choices, as_json))
 
 
 @app.command()
 def sql(
-    query: Annotated[str, typer.Argument(metavar="QUERY", show_default=False)],
-    form: Annotated[Format, typer.Option("--format", help="How to print.")] = Format.table,
+    query: Annotated[str, Argument(metavar="QUERY", show_default=False)],
+    form: Annotated[Format, Option("--format", help="How to print.")] = Format.table,
     project: Project = HERE,
 ) -> None:
     """Run a read-only query on the warehouse."""
@@ -179,7 +170,7 @@ def sql(
 
 @app.command()
 def explain(
-    event_id: Annotated[str, typer.Argument(metavar="EVENT_ID", show_default=False)],
+    event_id: Annotated[str, Argument(metavar="EVENT_ID", show_default=False)],
     project: Project = HERE,
     as_json: Json = False,
 ) -> None:
@@ -193,9 +184,7 @@ def explain(
 
 @app.command()
 def diff(
-    run_id: Annotated[
-        int | None, typer.Option("--run", metavar="N", help="An earlier run.")
-    ] = None,
+    run_id: Annotated[int | None, Option("--run", metavar="N", help="An earlier run.")] = None,
     project: Project = HERE,
     as_json: Json = False,
 ) -> None:
@@ -209,9 +198,9 @@ def diff(
 
 @app.command()
 def backtest(
-    share: Annotated[float, typer.Option(help="The share of known values to hide.")] = 0.1,
-    repeats: Annotated[int, typer.Option(metavar="N", help="How many times.")] = 5,
-    seed: Annotated[int, typer.Option(metavar="N", help="The seed that chooses them.")] = 1,
+    share: Annotated[float, Option(help="The share of known values to hide.")] = 0.1,
+    repeats: Annotated[int, Option(metavar="N", help="How many times.")] = 5,
+    seed: Annotated[int, Option(metavar="N", help="The seed that chooses them.")] = 1,
     project: Project = HERE,
     as_json: Json = False,
 ) -> None:
@@ -223,29 +212,25 @@ def backtest(
 
 @app.command()
 def export(
-    form: Annotated[
-        str, typer.Argument(metavar="FORMAT", help="csv, parquet, gx, ss3, jabba or spict.")
-    ],
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", help="The folder to write.", show_default=False)
-    ],
+    form: Annotated[str, Argument(metavar="FORMAT", help="csv, parquet, gx, ss3, jabba or spict.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write.", show_default=False)],
     species: Annotated[
-        list[str] | None, typer.Option(metavar="CODE", help="The stock; may be repeated.")
+        list[str] | None, Option(metavar="CODE", help="The stock; may be repeated.")
     ] = None,
-    region: Annotated[list[str] | None, typer.Option(metavar="CODE", help="Its regions.")] = None,
+    region: Annotated[list[str] | None, Option(metavar="CODE", help="Its regions.")] = None,
     index: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Its index assessments.")
+        list[str] | None, Option(metavar="NAME", help="Its index assessments.")
     ] = None,
     scenario: Annotated[
-        str | None, typer.Option(metavar="low|high", help="Of the catch histories.")
+        str | None, Option(metavar="low|high", help="Of the catch histories.")
     ] = None,
     min_vessels: Annotated[
-        int, typer.Option(metavar="N", help="Withhold cells with fewer; 3 is usual.")
+        int, Option(metavar="N", help="Withhold cells with fewer; 3 is usual.")
     ] = 0,
-    length_bin: Annotated[float, typer.Option(metavar="CM", help="The width of a length bin.")] = 5,
+    length_bin: Annotated[float, Option(metavar="CM", help="The width of a length bin.")] = 5,
     growth: Annotated[
         tuple[float, float, float] | None,
-        typer.Option(metavar="LINF K BIRTH", help="Ages tagged fish from length."),
+        Option(metavar="LINF K BIRTH", help="Ages tagged fish from length."),
     ] = None,
     project: Project = HERE,
 ) -> None:
@@ -262,9 +247,8 @@ def export(
         length_bin_cm=length_bin,
         growth=growth,
     )
-    output.say(
-        f"Wrote {', '.join(manifest['outputs'])} and manifest.json in {out}, from run {manifest['run_id']}."
-    )
+    written = ", ".join(manifest["outputs"])
+    output.say(f"Wrote {written} and manifest.json in {out}, from run {manifest['run_id']}.")
     render.warnings(manifest["warnings"])
 
 

@@ -20,9 +20,8 @@ class _Bars(Progress):
         self._display.add_task(printable(name), total=total, detail="")
 
     def advance(self, detail: str = "", steps: int = 1) -> None:
-        self._display.update(
-            self._display.task_ids[-1], advance=steps, detail=printable(detail[-40:])
-        )
+        current = self._display.task_ids[-1]
+        self._display.update(current, advance=steps, detail=printable(detail[-40:]))
 
     def say(self, message: str) -> None:
         say(message, stderr=True)

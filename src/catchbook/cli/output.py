@@ -80,22 +80,21 @@ def print_table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     print("\n".join(line.rstrip() for line in drawn.get().splitlines()))
 
 
-def print_records(records: Sequence[dict[str, Any]], most: int | None = None) -> None:
-    """Prints dictionaries as a table, without the columns that are null throughout."""
-    names = [name for name in records[0] if any(row[name] is not None for row in records)]
+def print_records(
+    records: Sequence[dict[str, Any]], most: int | None = None, hidden: Sequence[str] = ()
+) -> None:
+    """Prints dictionaries as a table, without the columns that are hidden or null throughout."""
+    names = [name for name in records[0] if name not in hidden]
+    names = [name for name in names if any(row[name] is not None for row in records)]
     print_table(names, [[row[name] for name in names] for row in records[:most]])
     if most is not None and len(records) > most:
         say(f"... and {len(records) - most:,} more")
 
 
-def _use_utf8() -> None:
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
-
-
 def print_csv(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Prints CSV in UTF-8."""
-    _use_utf8()
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(map(as_plain_cell, names))
     writer.writerows(map(_csv_cell, row) for row in rows)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import zip_longest
 from typing import Any
 
 from catchbook.cli.output import print_records, print_table, say, shown
@@ -39,11 +40,8 @@ def run_summary(summary: Summary) -> None:
     """What the run read, and what the warehouse now holds."""
     files, name = summary["files"], summary["fishery"]
     read = f"read {counted(summary['rows']['read'], 'row')} from {counted(len(files), 'file')}"
-    say(
-        f"{name + ': run' if name else 'Run'} {summary['run_id']} "
-        f"{read if files else 'found nothing new to read'}.",
-        "bold",
-    )
+    run = f"{name}: run" if name else "Run"
+    say(f"{run} {summary['run_id']} {read if files else 'found nothing new to read'}.", "bold")
     if summary["sources"]:
         say()
         rows = [[row["source"], row["files"], *_fates(row)] for row in summary["sources"]]
@@ -54,15 +52,12 @@ def run_summary(summary: Summary) -> None:
             f"{counted(events['total'], 'fishing event')}: {events['corrected']:,} with corrected "
             f"effort, {events['outside_fishery']:,} outside the fishery."
         )
-    columns = [list(summary["corrections"].items()), list(summary["flags"].items())]
-    if depth := max(map(len, columns)):
+    corrections = [(rule, f"{count:,}") for rule, count in summary["corrections"].items()]
+    flags = [(rule, f"{count:,}") for rule, count in summary["flags"].items()]
+    if corrections or flags:
         say()
-        padded = [
-            [(rule, f"{n:,}") for rule, n in c] + [("", "")] * (depth - len(c)) for c in columns
-        ]
-        print_table(
-            ["corrections", "", "flags", ""], [(*a, *b) for a, b in zip(*padded, strict=True)]
-        )
+        pairs = zip_longest(corrections, flags, fillvalue=("", ""))
+        print_table(["corrections", "", "flags", ""], [(*left, *right) for left, right in pairs])
     say()
     if done := [row for row in summary["assessments"] if row["status"] == "done"]:
         for row in done:
@@ -81,9 +76,7 @@ def explanation(event_id: str, parts: dict[str, Rows]) -> None:
     if "event" in parts:
         _logbook_event(parts)
     else:
-        print_records(
-            [{k: v for k, v in row.items() if k != "event_id"} for row in parts["records"]], 30
-        )
+        print_records(parts["records"], 30, hidden=["event_id"])
     if parts["flags"]:
         heading("Flags")
         for flag in parts["flags"]:
@@ -106,28 +99,21 @@ def _logbook_event(parts: dict[str, Rows]) -> None:
     values += [(f"{c['species']} kg", c["reported_kg"], c["catch_kg"]) for c in parts["catch"]]
     heading("Values")
     known = [row for row in values if row[1:] != (None, None) or row[0].endswith(" kg")]
-    print_table(
-        ["", "reported", "final"],
-        [(n, shown(a) or "blank", shown(b) or "blank") for n, a, b in known],
-    )
+    rows = [(name, shown(old) or "blank", shown(new) or "blank") for name, old, new in known]
+    print_table(["", "reported", "final"], rows)
     heading("Corrections" if parts["corrections"] else "Nothing was corrected.")
     for change in parts["corrections"]:
         subject = " of ".join(filter(None, (change["field"], change["species"])))
         old, new = (shown(change[key]) or "blank" for key in ("old_value", "new_value"))
-        donor = (
-            f", from {change['donor']} ({counted(change['donor_count'], 'event')})"
-            if change["donor"]
-            else ""
-        )
-        say(
-            f"{subject}: {old} -> {new} by {change['rule']}{donor}. {change['reason'] or ''}".strip()
-        )
+        how = change["rule"]
+        if change["donor"]:
+            how += f", from {change['donor']} ({counted(change['donor_count'], 'event')})"
+        say(f"{subject}: {old} -> {new} by {how}. {change['reason'] or ''}".strip())
     for field in dict.fromkeys(row["field"] for row in parts["donors"]):
         heading(f"Donors for {field}")
         donors = [row for row in parts["donors"] if row["field"] == field]
-        print_records(
-            [{k: row[k] for k in ("event_id", "value", "file", "line")} for row in donors], 10
-        )
+        columns = ("event_id", "value", "file", "line")
+        print_records([{name: row[name] for name in columns} for row in donors], 10)
 
 
 def preview(parts: dict[str, Rows]) -> None:
@@ -138,16 +124,13 @@ def preview(parts: dict[str, Rows]) -> None:
     print_table(["rows", *FATES[1:]], [_fates(file)])
     for row in parts["displaced"]:
         say(f"It would supersede {counted(row['events'], 'event')} of {row['file']}.")
-    hidden = ("file", "event_id")
     for part in ("rejects", "flags", "corrections"):
         heading(f"{part.capitalize()}: {len(parts[part]):,}")
         if part != "rejects" and parts[part]:
             counts = Counter(row["rule"] for row in parts[part])
             say(", ".join(f"{rule} {count:,}" for rule, count in counts.most_common()))
         if parts[part]:
-            print_records(
-                [{k: v for k, v in row.items() if k not in hidden} for row in parts[part]], 20
-            )
+            print_records(parts[part], 20, hidden=["file", "event_id"])
 
 
 def differences(run_id: int, files: Rows, changes: Rows) -> None:
