@@ -62,7 +62,9 @@ def test_an_event_that_stands_as_reported_is_stored_once_and_nowhere_else(projec
     monkeypatch.setattr("catchbook.ingest.formats.encoding.BLOCK_BYTES", 256)
     monkeypatch.setattr("catchbook.warehouse.store.rows._FLUSH_RECORDS", 5)
     by_species = [f"{n},A,2000-01-{n:02},4,T,{code},{n}," for code in "PQR" for n in range(1, 21)]
-    project.load(logbook="\n".join([HEADER, *by_species, by_species[0], by_species[0].replace("P", "p")]))
+    project.load(
+        logbook="\n".join([HEADER, *by_species, by_species[0], by_species[0].replace("P", "p")])
+    )
     assert project.one("select rows_loaded, rows_duplicate from files") == (60, 2)
     assert project.one("select sum(catch_kg) from catch") == 3 * 210
     large = "select table_name, estimated_size from duckdb_tables() where estimated_size >= 20 order by 1"

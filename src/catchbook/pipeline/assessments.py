@@ -96,7 +96,9 @@ def _attempt(
     labelled = pa.Table.from_pandas(rows.assign(assessment=settings.method), preserve_index=False)
     if breach := first_breach(VIEWS["estimates"], labelled):
         place = f"{rows['quantity'][breach.row]}, {breach.column or 'its labels'}"
-        return EstimationError("invalid_estimate", f"{place}: {breach.reason}")
+        if breach.column:
+            return EstimationError("invalid_estimate", f"{place}: {breach.reason}")
+        result.warnings.append(f"{place}: {breach.reason}")
     return result
 
 
