@@ -12,11 +12,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from regional_truth import observe_regions, true_msy_t
 
 from catchbook import examples
 from catchbook.assess.stock.regional_fit import fit_regional
 from catchbook.examples.qld_records import published_stocks
-from catchbook.simulate.populations import observe_regions
 
 # Leigh (2015) Table 22 and section 5.7.5, from the Gulf to Moreton.
 COAST_KM = np.array([883.7, 920.7, 445.0, 463.9, 305.9, 162.2, 147.7, 461.7, 112.7, 389.2])
@@ -36,7 +36,7 @@ def main():
         harvest_rate=options.fishing * np.outer(rate, np.linspace(0.7, 1.3, 10)),
     )
     model = observe_regions(rng, truth, COAST_KM, NEIGHBOURS, 14, 0.15, 35, 1600)
-    true_msy = truth.msy_t()
+    true_msy = true_msy_t(truth)
     start = time.perf_counter()
 
     def say(text):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from regional_truth import observe_regions, true_msy_t
 
 from catchbook import examples
 from catchbook.assess.errors import EstimationError
@@ -17,7 +18,6 @@ from catchbook.assess.stock.leading import LeadingModel, fit_leading
 from catchbook.assess.stock.life_history import LifeHistory
 from catchbook.assess.stock.regional_fit import fit_regional
 from catchbook.examples.qld_records import published_stocks
-from catchbook.simulate.populations import observe_regions
 
 HAKE, RECRUITMENT = LifeHistory(0.14, 0, 25, 4, 0.21), Recruitment(5)
 RATE = np.interp(np.arange(35), [0, 15, 22, 34], [0.02, 0.3, 0.06, 0.05])
@@ -65,7 +65,7 @@ def regional_model(rng, fishing):
     fit = fit_regional(model)
     if fit.unbounded().any():
         raise EstimationError("stock_size_unbounded", "")
-    return fit.msy_t(fit.best).sum() / truth.msy_t().sum(), np.nan, np.nan
+    return fit.msy_t(fit.best).sum() / true_msy_t(truth).sum(), np.nan, np.nan
 
 
 def trials(model, fishing, count):

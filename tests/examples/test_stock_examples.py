@@ -1,15 +1,18 @@
 """The examples' stock models reproduce Forrest (2008) and Leigh (2015), and a simulated truth."""
 
+import runpy
+
 import numpy as np
 import pandas as pd
 import pytest
 import scipy
 from published_targets import MARGIN
-from support import published_table
+from support import ROOT, published_table
 
 import catchbook
 from catchbook.examples.qld_records import simulated_fishery
 
+true_msy_t = runpy.run_path(str(ROOT / "benchmarks" / "regional_truth.py"))["true_msy_t"]
 in_nsw, in_qld = pytest.mark.xdist_group("nsw"), pytest.mark.xdist_group("qld")
 
 
@@ -174,7 +177,7 @@ def test_correcting_the_pupping_interval_moves_only_species_that_pup_every_secon
 @in_qld
 def test_the_fit_to_the_simulated_fishery_recovers_its_msy(qld):
     stocks, _ = simulated_fishery(np.random.default_rng(2015), qld.folder)
-    truth = pd.Series(stocks.truth.msy_t()).groupby(stocks.populations["region"]).sum()
+    truth = pd.Series(true_msy_t(stocks.truth)).groupby(stocks.populations["region"]).sum()
     fitted = found(qld, "east_coast", "region_msy_t", "region")
     assert len(fitted) == 9
     assert fitted.sum() == pytest.approx(truth.drop("Gulf").sum(), rel=0.2)

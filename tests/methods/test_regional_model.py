@@ -1,5 +1,6 @@
 """Leigh's regional model, on simulated data with a known truth and as a user configures it."""
 
+import runpy
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,10 @@ from catchbook.assess.stock.regional_fit import fit_regional
 from catchbook.assess.stock.regional_parameters import Parameters
 from catchbook.methods.stock._mixed_stock import MixedStock
 from catchbook.schemas.errors import ConfigError
-from catchbook.simulate.populations import RegionalTruth, observe_regions
+from catchbook.simulate.populations import RegionalTruth
 
+BENCHMARK = runpy.run_path(str(ROOT / "benchmarks" / "regional_truth.py"))
+observe_regions, true_msy_t = BENCHMARK["observe_regions"], BENCHMARK["true_msy_t"]
 BIOLOGY = ROOT / "src" / "catchbook" / "examples" / "qld_shark" / "life_history.csv"
 NAMES, REGIONS = np.array(["milk", "spot_tail", "tilstoni"]), np.array(["North", "South"])
 SPECIES = MixedStock(method="", life_history="").species_from(
@@ -153,7 +156,7 @@ def test_precise_data_give_back_the_true_parameters():
     log_recruits, curves = fit.parameters.unpack(fit.best)
     assert log_recruits == pytest.approx(truth.log_recruits, abs=0.02)
     assert curves[1:] == pytest.approx(truth.curves[1:], rel=0.03)
-    assert fit.msy_t(fit.best) == pytest.approx(truth.msy_t(), rel=0.02)
+    assert fit.msy_t(fit.best) == pytest.approx(true_msy_t(truth), rel=0.02)
 
 
 def test_mcmc_on_the_warehouse_brackets_the_truth(project):
@@ -164,8 +167,8 @@ def test_mcmc_on_the_warehouse_brackets_the_truth(project):
             "select lower, upper from estimates where quantity = 'msy_t' order by region, species"
         )
     )
-    assert ((lower < truth.msy_t()) & (truth.msy_t() < upper)).all()
-    assert values(project, "total_msy_t") == pytest.approx([truth.msy_t().sum()], rel=0.15)
+    assert ((lower < true_msy_t(truth)) & (true_msy_t(truth) < upper)).all()
+    assert values(project, "total_msy_t") == pytest.approx([true_msy_t(truth).sum()], rel=0.15)
     assert values(project, "mcmc_r_hat")[0] < 1.05
 
 
@@ -192,7 +195,7 @@ def test_catch_rates_that_do_not_fall_give_a_lower_limit_and_no_estimate(project
     }  # fmt: skip
     least = np.array(values(project, "msy_at_least_t"))
     assert (
-        (model.catch_kg.mean(axis=0) / 1000 < least) & (least < truth.msy_t() @ model.in_region)
+        (model.catch_kg.mean(axis=0) / 1000 < least) & (least < true_msy_t(truth) @ model.in_region)
     ).all()
 
 
