@@ -18,9 +18,8 @@ def write_csv(rows: pa.Table, path: Path, append: bool = False) -> None:
     with path.open("ab" if append else "wb") as stream:
         if not append:
             stream.write(",".join(rows.column_names).encode() + b"\n")
-        arrow_csv.write_csv(
-            rows, stream, arrow_csv.WriteOptions(include_header=False, quoting_style="none")
-        )
+        options = arrow_csv.WriteOptions(include_header=False, quoting_style="none")
+        arrow_csv.write_csv(rows, stream, options)
 
 
 def write_large_extract(path: Path, rows: int, seed: int, years: range = range(1975, 2005)) -> None:

@@ -60,9 +60,8 @@ def simulate_fleet(
     second_days = np.floor(days * rng.uniform(0.2, 0.5, days.size)).clip(1) * is_split
     place = np.concatenate([place, place[is_split] + 1])
     days = np.concatenate([days - second_days, second_days[is_split]])
-    boat, month_index, month = (
-        np.concatenate([x, x[is_split]]) for x in (boat, month_index, month)
-    )
+    both = np.r_[np.arange(boat.size), np.flatnonzero(is_split)]
+    boat, month_index, month = boat[both], month_index[both], month[both]
     season = month_index // 12
 
     method = habits["method"][boat]
@@ -74,6 +73,8 @@ def simulate_fleet(
     is_estuarine = habits["is_estuarine"][boat]
     block = np.where(is_estuarine, ESTUARIES[boat % ESTUARIES.size], COAST[place])
     year = years.start + (month_index + 6) // 12
+    hooks = np.select([method == "LL", method == "HL"], [np.round(net / 4, -1), 6], np.nan)
+    is_in_bounds = block // 1000 >= np.where(year < 1993, 22, 26)
     returns = pd.DataFrame(
         {
             "vessel": boat + first_vessel,
@@ -86,12 +87,8 @@ def simulate_fleet(
             "shots_per_day": np.where(method == "HL", np.nan, shots),
             "hours_per_shot": hours,
             "net_length_m": np.where(method == "GN", np.where(is_estuarine, 600, net), np.nan),
-            "hooks": np.select(
-                [method == "LL", method == "HL"], [np.round(net / 4, -1), 6], np.nan
-            ),
-            "in_fishery": (method != "HL")
-            & ~is_estuarine
-            & (block // 1000 >= np.where(year < 1993, 22, 26)),
+            "hooks": hooks,
+            "in_fishery": (method != "HL") & ~is_estuarine & is_in_bounds,
         }
     )
     # Fishing power in km hours of gillnet, whatever the gear.

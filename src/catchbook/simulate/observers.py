@@ -31,10 +31,7 @@ def observe(rng: np.random.Generator, fleet: Fleet, coverage: float, from_year: 
         }
     )
     shot, species = np.nonzero(counts)
-    rows = shots.take(shot).append_column(
-        "species", pa.array(SPECIES["code"], pa.string()).take(species)
-    )
-    rows = rows.append_column("catch_count", pa.array(counts[shot, species]))
-    return rows.append_column(
-        "catch_kg", pa.array(rng.gamma(counts[shot, species] * 8, 6 / 8).round(1))
-    )
+    codes, caught = pa.array(SPECIES["code"], pa.string()), counts[shot, species]
+    rows = shots.take(shot).append_column("species", codes.take(species))
+    rows = rows.append_column("catch_count", pa.array(caught))
+    return rows.append_column("catch_kg", pa.array(rng.gamma(caught * 8, 6 / 8).round(1)))

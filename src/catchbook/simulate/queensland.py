@@ -37,10 +37,8 @@ def simulate_logbooks(
     """
     regions, years = usual_kg.index, days_a_year.index
     fleet = np.arange(len(regions) * vessels_per_region)
-    skill, net = (
-        rng.lognormal(0, 0.4, fleet.size),
-        rng.choice([200, 400, 600, 800, 1200], fleet.size),
-    )
+    skill = rng.lognormal(0, 0.4, fleet.size)
+    net = rng.choice([200, 400, 600, 800, 1200], fleet.size)
     # The less skilled leave sooner, which makes raw catch rates look better than the stock.
     last_year = np.where(skill > 1, 99, rng.integers(len(years) // 2, len(years) + 5, fleet.size))
     boat, season = (a.ravel() for a in np.meshgrid(fleet, np.arange(len(years)), indexing="ij"))
@@ -49,18 +47,15 @@ def simulate_logbooks(
     region = boat // vessels_per_region
     first_day = (years.to_numpy(int)[season] - 1970).astype("datetime64[Y]").astype("datetime64[D]")
     day = rng.integers(0, 365, boat.size)
-    length = np.where(
-        rng.random(boat.size) < 0.25, rng.choice([200, 400, 600], boat.size), net[boat]
-    )
+    has_other_net = rng.random(boat.size) < 0.25
+    length = np.where(has_other_net, rng.choice([200, 400, 600], boat.size), net[boat])
     usual = usual_kg.to_numpy()[region]
     expected = usual * skill[boat] * (length / 600) ** 0.3
     expected *= 1 + 0.3 * np.cos(2 * np.pi * (day - 320) / 365)
     expected *= rng.lognormal(0, 0.1, (len(regions), len(years), 13))[region, season, day // 30]
     places = areas.sort_values("region").reset_index(drop=True)
-    first, count = (
-        places.reset_index().groupby("region")["index"].agg(f)[regions].to_numpy()
-        for f in ("min", "size")
-    )
+    positions = places.reset_index().groupby("region")["index"]
+    first, count = positions.min()[regions].to_numpy(), positions.size()[regions].to_numpy()
     # Each boat has a home ground, and in one month a year fishes the next.
     place = places.iloc[first[region] + (boat + (day < 30)) % count[region]]
     days = pd.DataFrame(
@@ -76,9 +71,8 @@ def simulate_logbooks(
             "span": np.where(rng.random(boat.size) < 0.02, 3, 1),
         }
     )
-    return days.drop_duplicates(["vessel", "date"]).sort_values(
-        ["date", "vessel"], ignore_index=True
-    )
+    days = days.drop_duplicates(["vessel", "date"])
+    return days.sort_values(["date", "vessel"], ignore_index=True)
 
 
 def fish_down(stocks: Stocks, days: pd.DataFrame, first_year: int) -> tuple[Stocks, pd.DataFrame]:
@@ -91,13 +85,11 @@ def fish_down(stocks: Stocks, days: pd.DataFrame, first_year: int) -> tuple[Stoc
     in_region = np.eye(len(regions))[stocks.truth.region_of]
     virgin = stocks.truth.project().vulnerable_biomass[0] @ in_region
     pressure = np.zeros((year.max() + 1, len(regions)))
-    np.add.at(
-        pressure, (year, region), (days["catch_kg"] * days["span"]).to_numpy() / virgin[region]
-    )
+    caught_kg = (days["catch_kg"] * days["span"]).to_numpy()
+    np.add.at(pressure, (year, region), caught_kg / virgin[region])
     start, elapsed = (pressure > 0).argmax(axis=0), np.arange(len(pressure))[:, None]
-    pressure = np.where(
-        elapsed < start, pressure[start, np.arange(len(regions))] * elapsed / start, pressure
-    )
+    rising = pressure[start, np.arange(len(regions))] * elapsed / start
+    pressure = np.where(elapsed < start, rising, pressure)
     # A day's catch follows the biomass half way through the year's fishing: U = pressure * sqrt(1 - U).
     rate = pressure * (np.sqrt(pressure**2 + 4) - pressure) / 2
     truth = replace(stocks.truth, harvest_rate=rate)
@@ -134,10 +126,8 @@ def observer_records(
 ) -> pa.Table:
     """One row per measured fish. `names` gives each group's species, weighted by `observed_n`."""
     seen = days[days["date"].dt.year.isin(years) & (rng.random(len(days)) < coverage)]
-    pairs = seen.reset_index(names="event").merge(
-        stocks.populations.rename(columns={"species": "group"}).reset_index(names="population"),
-        on="region",
-    )
+    groups = stocks.populations.rename(columns={"species": "group"}).reset_index(names="population")
+    pairs = seen.reset_index(names="event").merge(groups, on="region")
     truth, year = stocks.truth, pairs["date"].dt.year.to_numpy() - stocks.first_year
     at_length = truth.caught_at_length()[year, pairs["population"]]
     biomass = pd.Series(truth.project().vulnerable_biomass[year, pairs["population"]])
@@ -151,10 +141,8 @@ def observer_records(
     length = np.floor(rng.uniform(edges[length_class], edges[length_class + 1]) * 10) / 10
     species = pd.Series("", index=fish.index)
     for group, kin in names.groupby("group"):
-        members = fish["group"] == group
-        species[members] = rng.choice(
-            kin["species"], members.sum(), p=kin["observed_n"] / kin["observed_n"].sum()
-        )
+        members, chances = fish["group"] == group, kin["observed_n"] / kin["observed_n"].sum()
+        species[members] = rng.choice(kin["species"], members.sum(), p=chances)
     return pa.table(
         {
             "event": fish["event"],

@@ -45,7 +45,7 @@ def spoil(rng: np.random.Generator, fleet: Fleet) -> Returns:
     is_early = truth["year"].to_numpy() < 1990
     # Carelessness belongs to the skipper, and was greater in the early years.
     care = rng.gamma(1.5, 1 / 1.5, boat.max() + 1)[boat] * np.where(is_early, 2.5, 1)
-    effort, effort_fault = _spoil_effort(rng, truth, boat, care)
+    effort, effort_fault = _spoil_effort(rng, truth, care)
     catch, catch_fault = _spoil_catch(rng, fleet.catch_kg, boat, care)
     is_sent = ~is_early | (rng.random(boat.size) > 0.05)
 
@@ -58,9 +58,8 @@ def spoil(rng: np.random.Generator, fleet: Fleet) -> Returns:
     weight = pc.if_else(slip < 0.0002, pc.binary_join_element_wise("-", weight, ""), weight)
     weight = pc.if_else(slip > 0.9997, pc.replace_substring(weight, "0", "O"), weight)
     start = truth["fishing_year"].to_numpy()
-    labels = pa.array(
-        [f"{year}-{(year + 1) % 100:02}" for year in range(start.min(), start.max() + 1)]
-    )
+    years = range(start.min(), start.max() + 1)
+    labels = pa.array([f"{year}-{(year + 1) % 100:02}" for year in years])
     events = pa.table(
         {
             "FINYEAR": labels.take(start - start.min()),
@@ -78,9 +77,8 @@ def spoil(rng: np.random.Generator, fleet: Fleet) -> Returns:
     rows = rows.append_column("LIVEWT", weight)
     # Now and then a row is keyed twice.
     rows = rows.take(np.repeat(np.arange(event.size), 1 + (rng.random(event.size) < 0.002)))
-    return Returns(
-        rows, pd.DataFrame({"effort": effort_fault, "catch": catch_fault, "is_sent": is_sent})
-    )
+    faults = pd.DataFrame({"effort": effort_fault, "catch": catch_fault, "is_sent": is_sent})
+    return Returns(rows, faults)
 
 
 def _draw_faults(rng: np.random.Generator, rates: dict[str, float], care: np.ndarray) -> np.ndarray:
@@ -90,29 +88,26 @@ def _draw_faults(rng: np.random.Generator, rates: dict[str, float], care: np.nda
 
 
 def _spoil_effort(
-    rng: np.random.Generator, truth: pd.DataFrame, boat: np.ndarray, care: np.ndarray
+    rng: np.random.Generator, truth: pd.DataFrame, care: np.ndarray
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     true = {name: truth[name].to_numpy(dtype=float) for name in _EFFORT_HEADERS.values()}
     told = {name: values.copy() for name, values in true.items()}
     days, hours, hooks, shots, net = told.values()
-    fault = _draw_faults(
-        rng,
-        {
-            "blank_hours": 0.012,
-            "blank_gear": 0.010,
-            "blank_shots": 0.008,
-            "zero_days": 0.004,
-            "hours_at_sea": 0.015,
-            "hours_per_day": 0.020,
-            "extra_zero": 0.003,
-            "net_in_hundreds": 0.001,
-            "days_reversed": 0.003,
-            "days_padded": 0.010,
-            "net_in_fathoms": 0.003,
-            "swapped": 0.002,
-        },
-        care,
-    )
+    rates = {
+        "blank_hours": 0.012,
+        "blank_gear": 0.010,
+        "blank_shots": 0.008,
+        "zero_days": 0.004,
+        "hours_at_sea": 0.015,
+        "hours_per_day": 0.020,
+        "extra_zero": 0.003,
+        "net_in_hundreds": 0.001,
+        "days_reversed": 0.003,
+        "days_padded": 0.010,
+        "net_in_fathoms": 0.003,
+        "swapped": 0.002,
+    }
+    fault = _draw_faults(rng, rates, care)
     hours[fault == "blank_hours"] = np.nan
     net[fault == "blank_gear"] = hooks[fault == "blank_gear"] = np.nan
     shots[fault == "blank_shots"] = np.nan
@@ -150,19 +145,13 @@ def _spoil_catch(
     named[:, _OTHER] = -1
     rank = np.argsort(np.argsort(-named, axis=1), axis=1)
     is_other = np.arange(true.shape[1]) == _OTHER
-    for name, shares in (
-        ("lumped", is_other),
-        ("halves", (rank < 2) / 2),
-        ("thirds", (rank < 3) / 3),
-    ):
+    splits = {"lumped": is_other, "halves": (rank < 2) / 2, "thirds": (rank < 3) / 3}
+    for name, shares in splits.items():
         told = np.where((fault == name)[:, None], total[:, None] * shares, told)
     # Only the main species is named, which looks like an accurate return.
     main = told * (rank == 0)
-    told = np.where(
-        (fault == "part_lumped")[:, None],
-        main + is_other * (total - main.sum(axis=1))[:, None],
-        told,
-    )
+    rest = is_other * (total - main.sum(axis=1))[:, None]
+    told = np.where((fault == "part_lumped")[:, None], main + rest, told)
     told = np.where((fault == "extra_zero")[:, None] & (rank == 0), told * 10, told)
     step = rng.choice([1, 5, 10], boats, p=[0.5, 0.3, 0.2])[boat, None]
     fault[never_names & (fault == "")] = "sandbar_unnamed"
