@@ -57,22 +57,16 @@ def fit_poisson(
         raise EstimationError(
             "bad_records", "Values must be finite and not negative, and each level needs a catch."
         )
-    pairs = {
-        (i, j): levels[i] * sizes[j] + levels[j]
-        for i in small
-        for j in (*small, big)
-        if j == big or j > i
-    }
+    small_totals = np.concatenate([totals[i] for i in small])
+    crossed = [(i, j) for i in small for j in (*small, big) if j == big or j > i]
+    pairs = {(i, j): levels[i] * sizes[j] + levels[j] for i, j in crossed}
 
     def profile(beta: Floats) -> tuple[Floats, Floats, float]:
         """The eliminated factor's best effects have a closed form."""
-        mean = np.exp(
-            offsets + sum(beta[start:][levels[i]] for i, start in zip(small, edges, strict=False))
-        )
+        parts = (beta[start:][levels[i]] for i, start in zip(small, edges, strict=False))
+        mean = np.exp(offsets + sum(parts))
         scale = totals[big] / np.bincount(levels[big], mean)
-        score = float(
-            beta @ np.concatenate([totals[i] for i in small]) + totals[big] @ np.log(scale)
-        )
+        score = float(beta @ small_totals + totals[big] @ np.log(scale))
         return mean * scale[levels[big]], np.log(scale), score
 
     beta = np.zeros(edges[-1])
@@ -80,7 +74,7 @@ def fit_poisson(
     for _ in range(_MAX_STEPS):
         information, margins = _information(mean, pairs, small, big, sizes, totals[big])
         inverse, null = _pseudo_inverse(information, margins)
-        gradient = np.concatenate([totals[i] for i in small]) - margins
+        gradient = small_totals - margins
         step = inverse @ gradient
         if gradient @ step < 1e-13 * y.sum():
             break

@@ -31,9 +31,8 @@ def stratified_sum(
     resampled = np.zeros(draws)
     for index, (weight, n) in enumerate(zip(weights, tows, strict=True)):
         if n > 1:
-            resampled += (
-                weight * resampled_sums(values[stratum == index, None], rng, draws)[:, 0] / n
-            )
+            sums = resampled_sums(values[stratum == index, None], rng, draws)[:, 0]
+            resampled += weight * sums / n
         else:
             resampled += weight * rng.normal(means[index], variance[index] ** 0.5, draws).clip(0)
     return Stratified(estimate, float(np.sqrt(weights**2 @ (variance / tows))), resampled)

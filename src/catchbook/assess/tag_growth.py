@@ -68,9 +68,8 @@ def fit_tag_growth(
                 "No growth curve fits the increments. Check the lengths, or set outliers = true.",
             )
         values = zip([*names, *_SHARED], p, is_fitted, strict=True)
-        return {name: float(value) for name, value, is_free in values if is_free} | {
-            "negative_log_likelihood": float(found.fun * rows.size)
-        }
+        fitted = {name: float(value) for name, value, is_free in values if is_free}
+        return fitted | {"negative_log_likelihood": float(found.fun * rows.size)}
 
     # Resamples start from the best fit.
     best = fit(np.arange(lengths.size))

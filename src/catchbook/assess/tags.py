@@ -92,10 +92,8 @@ def tag_mortality(
     edges, end = month_edges(released, caught, year_start_month, end_date)
     caught = np.where(caught < end, caught, np.datetime64("NaT"))
     ages, in_group = _grouping(release_age, age_groups, released.size)
-    is_birthday = edges[:-1].astype("datetime64[M]").astype(int) % 12 + 1 == (
-        birthday_month or year_start_month
-    )
-    is_birthday &= age_groups is not None
+    months = edges[:-1].astype("datetime64[M]").astype(int) % 12 + 1
+    is_birthday = (months == (birthday_month or year_start_month)) & (age_groups is not None)
     is_used = (released < end) & (ages < len(in_group))
     is_published = estimator == "baranov"
     is_early = caught < released + np.timedelta64(min_days_at_liberty, "D")
@@ -202,14 +200,10 @@ def _grouping(
 
 def _baranov(captures: Floats, tags: Floats, loss: Floats) -> Floats:
     """The F at which the catch equation gives the captures."""
-
-    def caught_share(f: Floats | float) -> Floats:
-        return np.asarray(f * scipy.special.exprel(-(f + loss)))
-
     share = captures / tags.clip(1e-12)
     low, high = np.zeros_like(share), np.full_like(share, HIGHEST_F)
     for _ in range(50):
         middle = (low + high) / 2
-        is_low = caught_share(middle) < share
+        is_low = middle * scipy.special.exprel(-(middle + loss)) < share
         low, high = np.where(is_low, middle, low), np.where(is_low, high, middle)
     return np.asarray(low)

@@ -46,9 +46,8 @@ class LeadingModel:
         mortality = self.stock.natural_mortality * per_class(mortality_factor)
         stock = replace(self.stock, natural_mortality=mortality)
         compensation = compensation_at(stock, rate, self.form)
-        possible = (compensation > 1) & (
-            compensation < (stock.virgin_output if self.in_pups else 1e6)
-        )
+        highest = stock.virgin_output if self.in_pups else 1e6
+        possible = (compensation > 1) & (compensation < highest)
         recruitment = Recruitment(np.where(possible, compensation, np.nan), form=self.form)
         each = equilibrium(stock, recruitment, rate).catch
         return Population(stock, recruitment, msy / np.where(each > 0, each, np.nan))
@@ -79,9 +78,8 @@ class LeadingModel:
         cost = self.index_cost(path.vulnerable_biomass) + inside[:, 2] ** 2 / 2
         if self.compensation_prior:
             median, sd = self.compensation_prior
-            cost += (
-                np.log(np.divide(path.population.recruitment.compensation, median)) / sd
-            ) ** 2 / 2
+            ratio = np.divide(path.population.recruitment.compensation, median)
+            cost += (np.log(ratio) / sd) ** 2 / 2
         possible = (inside == rows).all(axis=1) & (path.harvest_rate < MAX_HARVEST_RATE).all(axis=0)
         return np.where(possible, cost, np.inf)
 
@@ -129,9 +127,8 @@ def fit_leading(model: LeadingModel, steps: int, rng: np.random.Generator) -> Ch
     )
     chains = ensemble_chains(model.cost, search.population, steps, rng)
     draws = chains.thinned(1000)
-    gain = model.index_cost(np.ones(len(model.index))) - model.index_cost(
-        model.project(draws).vulnerable_biomass
-    )
+    flat_cost = model.index_cost(np.ones(len(model.index)))
+    gain = flat_cost - model.index_cost(model.project(draws).vulnerable_biomass)
     if gain.max() < EDGE_95 or has_no_upper_limit(np.exp(draws[:, 0])):
         raise unbounded("catch")
     return chains

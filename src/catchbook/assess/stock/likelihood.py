@@ -20,9 +20,8 @@ def log_residuals(observed: Floats, predicted: Floats) -> tuple[Floats, Floats]:
     The mean is the best log scale factor (Walters and Ludwig 1994). NaN marks an unobserved year.
     """
     seen = ~np.isnan(observed)
-    ratios = np.log(observed[seen]) - np.log(
-        np.maximum(np.moveaxis(predicted[seen], 0, -1), 1e-300)
-    )
+    expected = np.maximum(np.moveaxis(predicted[seen], 0, -1), 1e-300)
+    ratios = np.log(observed[seen]) - np.log(expected)
     # A perfect fit would have no finite cost.
     return ratios.mean(axis=-1), np.maximum(ratios.var(axis=-1) * seen.sum(), 1e-12)
 

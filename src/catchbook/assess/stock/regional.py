@@ -117,9 +117,8 @@ class RegionalModel:
         by_biomass -= by_log_met / (2 * (1 - rate)) * rate_by_biomass
 
         snapshot = self.observed_year[self.region_of], np.arange(len(self.region_of))
-        present = (path.numbers[snapshot] * stock.survival_to_fishing).reshape(
-            len(snapshot[1]), 1, -1
-        )
+        alive = path.numbers[snapshot] * stock.survival_to_fishing
+        present = alive.reshape(len(alive), 1, -1)
         at_length = (present @ self._length_key)[:, 0]
         selected = vulnerability_at_length(self.shapes, curves, self.species.lengths_cm)
         caught = at_length * selected[self.species_of] + 1e-300
@@ -177,9 +176,8 @@ class RegionalModel:
             gap**2 @ of_species, of_species.sum(axis=0), self.min_neighbour_sd**-2
         )
         pull, size = gap * (of_species @ precision), len(density)
-        return cost, (np.bincount(first, pull, size) - np.bincount(second, pull, size)).astype(
-            float
-        )
+        by_density = np.bincount(first, pull, size) - np.bincount(second, pull, size)
+        return cost, by_density.astype(float)
 
     def _backwards(
         self, path: Trajectory, by_snapshot: Floats, by_biomass: Floats, rate_by_biomass: Floats
@@ -200,9 +198,8 @@ class RegionalModel:
         for year in reversed(range(len(parents))):
             by_deaths = by_escaping * path.numbers[year]
             by_rate = -total(by_deaths, stock.vulnerability) @ self.in_region
-            by_own_biomass[year] = (by_biomass[year] + by_rate * rate_by_biomass[year])[
-                self.region_of
-            ]
+            by_region_biomass = by_biomass[year] + by_rate * rate_by_biomass[year]
+            by_own_biomass[year] = by_region_biomass[self.region_of]
             rate = per_class(path.harvest_rate[year])
             by_vulnerability -= by_deaths * rate
             by_numbers = by_escaping * (1 - stock.vulnerability * rate)

@@ -93,9 +93,8 @@ class RegionalFit:
         # Its neighbours may follow it or stay behind, and either can be a peak of its own.
         (log_recruits, curves), move = parameters.unpack(near), size - self._sizes(near)[region]
         starts = [parameters.pack(log_recruits + move * who, curves) for who in (1, weights > 0)]
-        point = min(
-            (_minimise(cost, at, self.axes, 3e-2) for at in starts), key=lambda at: cost(at)[0]
-        )
+        peaks = [_minimise(cost, at, self.axes, 3e-2) for at in starts]
+        point = min(peaks, key=lambda at: cost(at)[0])
         return cost(point)[0] - parameters.likelihood(self.best)[0], point
 
     def sample(self, chains: int, steps: int, rng: np.random.Generator) -> Chains:

@@ -44,9 +44,8 @@ class Parameters:
         curves = np.column_stack([0.9 * mean_cm, mean_cm / 3, np.full(len(low), 0.05)])
         curves = np.clip(curves, low + 0.03 * (high - low), high - 0.03 * (high - low))
         stock = model.species.stock(model.shapes, curves, model.species_of)
-        recruits = (model.species_counts + 1) / total(
-            stock.virgin, stock.vulnerability * stock.survival_to_fishing
-        )
+        catchable = total(stock.virgin, stock.vulnerability * stock.survival_to_fishing)
+        recruits = (model.species_counts + 1) / catchable
         biomass = recruits * total(stock.virgin, stock.vulnerable_weight) @ model.in_region
         wanted = 5 * model.catch_kg.max(axis=0) + model.catch_kg.sum(axis=0)
         return np.log(recruits * (wanted / biomass)[model.region_of]), curves
@@ -54,9 +53,8 @@ class Parameters:
     @cached_property
     def _limits(self) -> tuple[Floats, Floats]:
         (size, _), (low, high) = self._guess, self._curve_limits
-        return np.append(size - _SIZE_RANGE, low[self.free]), np.append(
-            size + _SIZE_RANGE, high[self.free]
-        )
+        lowest = np.append(size - _SIZE_RANGE, low[self.free])
+        return lowest, np.append(size + _SIZE_RANGE, high[self.free])
 
     @property
     def start(self) -> Floats:
