@@ -15,16 +15,16 @@ from catchbook.schemas.settings import Codes, Section
 SCENARIOS = ("low", "high")
 KEY = ["scenario", "fishing_year", "region", "species"]
 Years = Annotated[list[int], Field(min_length=2, max_length=2)]
-_FACTOR_KEYS = {"value", "low", "high", "table", "columns"}
-_KEYS = {
-    "share": _FACTOR_KEYS,
-    "convert": _FACTOR_KEYS,
-    "discards": _FACTOR_KEYS,
-    "scale": {"table", "columns", "only_up"},
-    "split": {"table", "columns", "shares_from", "keep"},
-    "ramp": {"start", "reach", "base_years"},
-    "drop": set(),
+_TABLE = {"table", "columns"}
+# The sets of keys, one of which each step needs, and the keys that it may add.
+_WAYS: dict[str, list[set[str]]] = {
+    **{do: [{"value"}, {"low", "high"}, _TABLE] for do in ("share", "convert", "discards")},
+    "scale": [_TABLE],
+    "split": [_TABLE, {"shares_from"}],
+    "ramp": [{"start", "reach", "base_years"}],
+    "drop": [set()],
 }
+_OPTIONAL = {"scale": ["only_up"], "split": ["keep"]}
 
 
 class HistoryError(ValueError):
@@ -60,17 +60,11 @@ class Step(Section):
 
     @model_validator(mode="after")
     def _is_complete(self) -> "Step":
-        given = self.model_fields_set - {"do", "years", "scenario"}
-        if others := sorted(given - _KEYS[self.do]):
+        given = self.model_fields_set - {"do", "years", "scenario", *_OPTIONAL.get(self.do, [])}
+        ways = _WAYS[self.do]
+        if others := sorted(given.difference(*ways)):
             raise ValueError(f"{others[0]} does not apply to {self.do}.")
-        by_step: dict[str, list[set[str]]] = {
-            "ramp": [{"start", "reach", "base_years"}],
-            "scale": [{"table", "columns"}],
-            "split": [{"table", "columns"}, {"shares_from"}],
-            "drop": [set()],
-        }
-        ways = by_step.get(self.do, [{"value"}, {"low", "high"}, {"table", "columns"}])
-        if given - {"only_up", "keep"} not in ways:
+        if given not in ways:
             choices = ", or ".join(" and ".join(sorted(way)) for way in ways)
             raise ValueError(f"{self.do} takes {choices}.")
         if self.do == "share" and max(self.value or 0, self.low or 0, self.high or 0) > 1:
@@ -127,10 +121,8 @@ def _multiply(rows: pd.DataFrame, step: Step, table: pd.DataFrame | None) -> pd.
     else:
         found = _by_year(rows, step, table, step.columns)
         chosen = found.idxmin(axis=1).where(is_low, found.idxmax(axis=1))
-        factor, origin = (
-            found.min(axis=1).where(is_low, found.max(axis=1)),
-            " from " + chosen.astype(str),
-        )
+        factor = found.min(axis=1).where(is_low, found.max(axis=1))
+        origin = " from " + chosen.astype(str)
     words = {"share": "share of ", "convert": "converted by ", "discards": "discards of "}[step.do]
     multiplier = factor + 1 if step.do == "discards" else factor
     return rows.assign(catch_t=rows["catch_t"] * multiplier, how=words + _figures(factor) + origin)
@@ -138,25 +130,15 @@ def _multiply(rows: pd.DataFrame, step: Step, table: pd.DataFrame | None) -> pd.
 
 def _scale(rows: pd.DataFrame, step: Step, table: pd.DataFrame | None) -> pd.DataFrame:
     known, *given = (_by_year(rows, step, table, [column])[column] for column in step.columns)
-    reported = (
-        given[0]
-        if given
-        else rows.groupby(["scenario", "fishing_year"])["catch_t"].transform("sum")
-    )
+    catch_by_year = rows.groupby(["scenario", "fishing_year"])["catch_t"]
+    reported = given[0] if given else catch_by_year.transform("sum")
     if (empty := rows["fishing_year"][reported == 0]).size:
         raise HistoryError(
             f"Nothing was reported in {empty.min()}, so it cannot be scaled to a total."
         )
     factor = (known / reported).clip(lower=1 if step.only_up else 0)
-    how = (
-        "scaled by "
-        + _figures(factor)
-        + ", for "
-        + _figures(known)
-        + " known and "
-        + _figures(reported)
-        + " reported"
-    )
+    totals = _figures(known) + " known and " + _figures(reported) + " reported"
+    how = "scaled by " + _figures(factor) + ", for " + totals
     return rows.assign(catch_t=rows["catch_t"] * factor, how=how)
 
 
@@ -171,13 +153,11 @@ def _split(rows: pd.DataFrame, step: Step, shares: pd.DataFrame | None) -> pd.Da
             f'There is no share for "{unknown[0]}". The species are {", ".join(shares["species"].unique())}.'
         )
     rows = rows.assign(share_region=rows["region"].where(rows["region"].isin(shares["region"])))
-    if (lacking := rows["region"][rows["share_region"].isna()]).size and shares[
-        "region"
-    ].notna().all():
+    lacking = rows["region"][rows["share_region"].isna()]
+    if lacking.size and shares["region"].notna().all():
         raise HistoryError(f"There are no shares for the region {lacking.iloc[0]}.")
-    parts = rows.merge(
-        shares.rename(columns={"species": "part", "region": "share_region"}), on="share_region"
-    )
+    shares = shares.rename(columns={"species": "part", "region": "share_region"})
+    parts = rows.merge(shares, on="share_region")
     # What the shares leave over stays as it was, and what rounding adds is taken back.
     whole = rows["share_region"].map(sums).astype(float)
     rest = rows.assign(share=1 - whole, part=rows["species"])[whole < 1 - 1e-9]
@@ -185,9 +165,8 @@ def _split(rows: pd.DataFrame, step: Step, shares: pd.DataFrame | None) -> pd.Da
     parts = pd.concat([parts, rest], ignore_index=True)
     parts = parts[parts["part"].isin(step.keep)] if step.keep else parts
     how = "share of " + _figures(parts["share"]) + " of " + parts["species"].astype(str)
-    return parts.assign(species=parts["part"], catch_t=parts["catch_t"] * parts["share"], how=how)[
-        [*KEY, "catch_t", "how"]
-    ]
+    parts = parts.assign(species=parts["part"], catch_t=parts["catch_t"] * parts["share"], how=how)
+    return parts[[*KEY, "catch_t", "how"]]
 
 
 def _ramp(rows: pd.DataFrame, step: Step, _: pd.DataFrame | None) -> pd.DataFrame:
@@ -199,9 +178,8 @@ def _ramp(rows: pd.DataFrame, step: Step, _: pd.DataFrame | None) -> pd.DataFram
         raise HistoryError(
             f"There is no catch in {min(lacking)} on which to base the ramp. Change base_years."
         )
-    base = based.groupby(["scenario", "region", "species"], dropna=False, as_index=False)[
-        "catch_t"
-    ].sum()
+    by_series = based.groupby(["scenario", "region", "species"], dropna=False, as_index=False)
+    base = by_series["catch_t"].sum()
     years = step.years or [step.start, step.reach - 1]
     made = base.merge(pd.DataFrame({"fishing_year": range(years[0], years[1] + 1)}), how="cross")
     share = ((made["fishing_year"] - step.start) / (step.reach - step.start)).clip(0, 1)
