@@ -89,11 +89,9 @@ class Result:
     def estimates(self) -> pd.DataFrame:
         """All the rows, with null for what does not apply."""
         rows = pd.concat([pd.DataFrame(columns=[*ESTIMATE_LABELS, *ESTIMATE_VALUES]), *self.parts])
-        types = dict.fromkeys(ESTIMATE_LABELS, "string") | {
-            "fishing_year": "Int64",
-            "age": "float64",
-        }
-        return rows.astype(types | dict.fromkeys(ESTIMATE_VALUES, "float64")).reset_index(drop=True)
+        types = dict.fromkeys(ESTIMATE_LABELS, "string") | dict.fromkeys(ESTIMATE_VALUES, "float64")
+        types |= {"fishing_year": "Int64", "age": "float64"}
+        return rows.astype(types).reset_index(drop=True)
 
 
 class Context:
@@ -131,18 +129,15 @@ class Context:
         if not (path := self._folder / name).is_file():
             raise EstimationError("missing_file", f"There is no file {name}. Mend the path.")
         self.inputs[json.dumps(["file", name, {}])] = sha256_of(path)
-        columns = {
-            n: column(reads, "", blank=n not in needed)
-            for n, reads in (needed | (optional or {})).items()
-        }
+        kinds = needed | (optional or {})
+        columns = {n: column(reads, "", blank=n not in needed) for n, reads in kinds.items()}
         schema = table("table", "", columns, needs=list(needed))
         try:
             rows = read_table(path, name, schema, self._scratch)
         except ConfigError as fault:
             raise EstimationError("bad_file", str(fault)) from fault
-        return pd.DataFrame(rows, columns=[*columns, "line"]).astype(
-            {n: str(c.dtype) for n, c in columns.items()}
-        )
+        types = {n: str(c.dtype) for n, c in columns.items()}
+        return pd.DataFrame(rows, columns=[*columns, "line"]).astype(types)
 
     def result_of(self, name: str) -> Result:
         """The estimates and draws of an assessment that `needs` names."""

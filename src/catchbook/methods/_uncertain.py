@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 from pydantic import BaseModel, Discriminator, Field, Tag, model_validator
 
 from catchbook.assess._arrays import Floats
 from catchbook.assess.errors import EstimationError
-from catchbook.methods._base import Context, Method, Result
+from catchbook.methods._base import Context, Method, Result, Series
 from catchbook.schemas.settings import Section
 
 NonNegative = Annotated[float, Field(ge=0)]
@@ -160,14 +161,19 @@ def summary(draws: Floats) -> dict[str, Any]:
     lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0, method="nearest")
     with np.errstate(invalid="ignore"):
         spread = {"se": draws.std(axis=0, ddof=1), "lower": lower, "upper": upper}
-    return {"estimate": median} | {
-        k: np.where(np.isfinite(v), v, np.nan) for k, v in spread.items()
-    }
+    finite = {name: np.where(np.isfinite(value), value, np.nan) for name, value in spread.items()}
+    return {"estimate": median} | finite
 
 
 def add_draws(result: Result, quantity: str, draws: Floats, **labels: Any) -> None:
     """Adds the median and interval of the draws."""
     result.add(quantity, **summary(draws), **labels)
+
+
+def band(label: str, x: ArrayLike, draws: Floats) -> Series:
+    """The median of draws on the first axis, within their 95 % interval."""
+    values = summary(draws)
+    return Series(label, x, values["estimate"], values.get("lower"), values.get("upper"))
 
 
 def in_words(draws: Floats, digits: int = 3) -> str:

@@ -25,6 +25,7 @@ from catchbook.methods._uncertain import (
     NonNegative,
     Sampler,
     add_draws,
+    band,
     draws_of,
     in_words,
     summary,
@@ -89,14 +90,10 @@ def run(settings: Settings, context: Context) -> Result:
     else:
         schedules = [Fishing(extended(sampler.by_age("fishing_mortality", source), ages))]
 
+    conventions = settings.model_dump(include={"survival_to", "as_published"})
+
     def solve(f: Floats | float) -> LifeTable:
-        return life_table(
-            breeding.fecundity,
-            mortality,
-            f,
-            survival_to=settings.survival_to,
-            as_published=settings.as_published,
-        )
+        return life_table(breeding.fecundity, mortality, f, **conventions)
 
     unfished, rates = solve(0), []
     for fishing in schedules:
@@ -132,11 +129,9 @@ def run(settings: Settings, context: Context) -> Result:
         result.notes.append(f"Medians and intervals of {table.r.size:,} life tables.")
         result.charts.insert(0, _distribution({"Fished": table.r} if f.any() else {}, unfished.r))
     schedule = {"fecundity": breeding.fecundity, "mortality_at_age": mortality, "f_at_age": f}
-    result.draws = {name: values.astype(np.float32) for name, values in schedule.items()} | {
-        "survival_to": np.array(settings.survival_to),
-        "as_published": np.array(settings.as_published),
-        "years": np.array(fishing.years, dtype=int),
-    }
+    result.draws = {name: values.astype(np.float32) for name, values in schedule.items()}
+    result.draws |= {name: np.array(value) for name, value in conventions.items()}
+    result.draws["years"] = np.array(fishing.years, dtype=int)
     return result
 
 
@@ -149,10 +144,9 @@ def _add_growth(result: Result, table: LifeTable, breeding: Breeding, fishing: F
     # ln 2 / r leaps through infinity at r = 0, so it comes from the limits of r and not from draws.
     r = summary(table.r)
     if abs(r["estimate"]) > 1e-12:
-        has_limits = r.get("lower", 0) * r.get("upper", 0) > 0
-        limits = (
-            {"lower": np.log(2) / r["upper"], "upper": np.log(2) / r["lower"]} if has_limits else {}
-        )
+        limits = {}
+        if r.get("lower", 0) * r.get("upper", 0) > 0:
+            limits = {"lower": np.log(2) / r["upper"], "upper": np.log(2) / r["lower"]}
         result.add("doubling_time", np.log(2) / r["estimate"], **limits, **fishing.labels)
     else:
         result.notes.append("r is 0, so there is no doubling time.")
@@ -163,22 +157,16 @@ def _add_growth(result: Result, table: LifeTable, breeding: Breeding, fishing: F
 def _add_structure(
     result: Result, table: LifeTable, breeding: Breeding, f: Floats, fishing: Fishing
 ) -> None:
-    ages = np.arange(f.shape[1])
+    ages, stable = np.arange(f.shape[1]), table.stable_ages(breeding.max_age)
     by_age = {
         "survivorship": ("Survival to each age", "Share of those born", table.survivorship),
-        "stable_age_share": (
-            "Stable ages",
-            "Share of the stock",
-            table.stable_ages(breeding.max_age),
-        ),
+        "stable_age_share": ("Stable ages", "Share of the stock", stable),
     }
     if f.any():
         by_age["f_at_age"] = ("Fishing mortality at age", "F (per year)", f)
     for quantity, (title, axis, draws) in by_age.items():
-        found = summary(draws)
-        result.add(quantity, **found, age=ages, **fishing.labels)
-        line = Series(title, ages, found["estimate"], found.get("lower"), found.get("upper"))
-        result.charts.append(Chart(title, "Age (years)", axis, [line]))
+        add_draws(result, quantity, draws, age=ages, **fishing.labels)
+        result.charts.append(Chart(title, "Age (years)", axis, [band(title, ages, draws)]))
     fecundity, survival = table.elasticities()
     is_adult = ages >= breeding.mature_age[:, None]
     parts = {

@@ -74,11 +74,10 @@ def run(settings: Settings, context: Context) -> Result:
             "Each is split among the fleets as the nearest age with a catch is."
         )
     options = np.array(list(product(*(sorted(set(fleet.multipliers)) for fleet in fleets))))
+    conventions = {"survival_to": survival_to.item(), "as_published": bool(as_published)}
     rows = []
     for scale in options @ shares:
-        r = life_table(
-            pups, m, f * scale, survival_to=survival_to.item(), as_published=bool(as_published)
-        ).r
+        r = life_table(pups, m, f * scale, **conventions).r
         rows.append(summary(r) | {"risk": (r < 0).mean()})
     ranked = pd.DataFrame(rows, dtype=float).sort_values("estimate", ascending=False, kind="stable")
     options, risk, median = options[ranked.index], ranked.pop("risk"), ranked["estimate"].to_numpy()

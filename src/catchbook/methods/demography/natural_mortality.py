@@ -105,16 +105,14 @@ def run(settings: Settings, context: Context) -> Result:
     if "hamel_cope" in rates:
         error_draws = stream(settings.seed, "hamel_cope").standard_normal((settings.draws, 1))
         error_draws -= np.quantile(error_draws, 0.5, method="nearest")
-        rates["hamel_cope"] = rates["hamel_cope"] * np.exp(
-            mortality.HAMEL_COPE_LOG_SD * error_draws
-        )
+        error_factor = np.exp(mortality.HAMEL_COPE_LOG_SD * error_draws)
+        rates["hamel_cope"] = rates["hamel_cope"] * error_factor
     if chosen := [rates[name] for name in dict.fromkeys(settings.use)]:
         stacked = np.stack(np.broadcast_arrays(*chosen))
         shape = (settings.draws, stacked.shape[2] if settings.as_published else 1)
         position = stream(settings.seed, "use").random(shape) if len(chosen) > 1 else 0
-        rates["used"] = result.draws["natural_mortality"] = mortality.within_range(
-            stacked, position
-        )
+        rates["used"] = mortality.within_range(stacked, position)
+        result.draws["natural_mortality"] = rates["used"]
     for name, rate in rates.items():
         age = np.arange(rate.shape[1]) if rate.shape[1] > 1 else None
         add_draws(result, "natural_mortality", rate, scenario=name, age=age)
@@ -136,9 +134,8 @@ def run(settings: Settings, context: Context) -> Result:
         result.notes.append("Give fecundity or litter_size to test each rate in a life table.")
     ages = max(2, *(rate.size for rate in medians.values()))
     lines = [Series(name, np.arange(ages), extended(rate, ages)) for name, rate in medians.items()]
-    result.charts.append(
-        Chart("Natural mortality", "Age (years)", "M (per year)", lines, log_y=True)
-    )
+    axes = ("Age (years)", "M (per year)")
+    result.charts.append(Chart("Natural mortality", *axes, lines, log_y=True))
     return result
 
 

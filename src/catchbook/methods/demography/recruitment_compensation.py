@@ -61,9 +61,7 @@ def run(settings: Settings, context: Context) -> Result:
     parents, ratio = np.linspace(0, 1, 101), found.compensation_ratio
     recruits = np.minimum(ratio * parents / (1 + (ratio - 1) * parents), found.r_lim * parents)
     axes = ("Parents (share of unfished)", "Recruits (share of unfished)")
-    lines = [
-        Series("Recruits", parents, recruits),
-        Series("Replacement", [0, 1], [0, 1], style="dashed"),
-    ]
-    result.charts.append(Chart("Stock and recruitment", *axes, lines))
+    curve = Series("Recruits", parents, recruits)
+    replacement = Series("Replacement", [0, 1], [0, 1], style="dashed")
+    result.charts.append(Chart("Stock and recruitment", *axes, [curve, replacement]))
     return result

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from catchbook.assess._arrays import Floats
-from catchbook.assess.compensation import recruitment_compensation
+from catchbook.assess.compensation import Compensation, recruitment_compensation
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.stock.species import Species, grow_species
 from catchbook.assess.stock.vulnerability import vulnerability_at_length
@@ -57,21 +57,7 @@ class MixedStock(Method):
     def species_from(self, table: pd.DataFrame, names: list[str]) -> Species:
         """The same, from a table already read."""
         rows = rows_for(table, names, self.life_history)
-        demography = []
-        for name, row in rows.iterrows():
-            values = (
-                row["a50"],
-                row["a95"],
-                int(row["max_age"]),
-                row["litter_size"],
-                row["pupping_interval"],
-            )
-            try:
-                demography.append(recruitment_compensation(*values, as_published=self.as_published))
-            except EstimationError as error:
-                raise EstimationError(
-                    error.reason, f"{self.life_history}, {name}: {error.message}"
-                ) from error
+        demography = [self._demography(name, rows.loc[name]) for name in names]
         linf = rows[["female_linf_cm", "male_linf_cm"]].to_numpy(float)
         shortest, longest = self.length_range_cm or (0, linf.max() * (1 + 4 * max(self.length_cv)))
         classes = np.ceil((longest - shortest) / self.length_class_cm)
@@ -86,6 +72,15 @@ class MixedStock(Method):
             self.plus_age,
             self.length_cv,
         )
+
+    def _demography(self, name: str, row: pd.Series) -> Compensation:
+        ages = row["a50"], row["a95"], int(row["max_age"])
+        litters = row["litter_size"], row["pupping_interval"]
+        try:
+            return recruitment_compensation(*ages, *litters, as_published=self.as_published)
+        except EstimationError as error:
+            problem = f"{self.life_history}, {name}: {error.message}"
+            raise EstimationError(error.reason, problem) from error
 
 
 def rows_for(table: pd.DataFrame, names: list[str], file: str) -> pd.DataFrame:
@@ -117,8 +112,7 @@ def vulnerability_chart(
     """Each curve, over the lengths that its species has."""
     lengths, lines = species.lengths_cm, []
     for i, curve in enumerate(vulnerability_at_length(shapes, curves, lengths)):
-        lived = (lengths >= 0.8 * species.birth_length_cm[i]) & (
-            lengths <= 1.1 * species.linf_cm[i]
-        )
+        shortest, longest = 0.8 * species.birth_length_cm[i], 1.1 * species.linf_cm[i]
+        lived = (lengths >= shortest) & (lengths <= longest)
         lines.append(Series(names[i], lengths[lived], curve[lived]))
     return Chart(title, "Length (cm)", "Vulnerability (peak 1)", lines)

@@ -15,11 +15,10 @@ from catchbook.methods._codes import chosen, linked
 from catchbook.methods.stock._mixed_stock import MixedStock
 from catchbook.methods.stock._series import (
     Input,
-    assessments_in,
+    ReadsSeries,
     need_every_year,
     one_a_year,
     over_years,
-    read_catch,
     read_index,
     years_left_out,
 )
@@ -45,7 +44,7 @@ class Region(Section):
     neighbours: Codes = Field([], description="Regions where a species' density should be similar.")
 
 
-class RegionalSettings(MixedStock):
+class RegionalSettings(MixedStock, ReadsSeries):
     """The structure and data of a regional model."""
 
     regions: dict[str, Region] = Field(
@@ -93,9 +92,6 @@ class RegionalSettings(MixedStock):
                 raise ValueError(f"vulnerability gives no shape for {min(shapeless)}")
         return self
 
-    def needs(self) -> list[str]:
-        return assessments_in(self.catch, self.index)
-
     @property
     def populations(self) -> pd.DataFrame:
         """The region and species of each population."""
@@ -130,11 +126,6 @@ def build_model(
         *_compositions(settings, species, years, context, result),
         settings.min_neighbour_sd,
     ), years
-
-
-def catch_scenarios(settings: RegionalSettings, context: Context) -> dict[str | None, pd.DataFrame]:
-    """The catch rows of each scenario."""
-    return read_catch(settings.catch, settings.catch_species, settings.to_year, context)
 
 
 def _catch(
@@ -220,11 +211,8 @@ def _compositions(
         )
     region_of = populations["region"].factorize()[0][rows["population"]]
     by_year = np.zeros((len(settings.regions), len(years)))
-    np.add.at(
-        by_year,
-        (region_of, rows["fishing_year"].to_numpy(int) - years[0]),
-        rows["fish"].to_numpy(float),
-    )
+    year_of = rows["fishing_year"].to_numpy(int) - years[0]
+    np.add.at(by_year, (region_of, year_of), rows["fish"].to_numpy(float))
     by_trip = rows.groupby([region_of, "trip_id"])["fish"].sum()
     # Kish's effective number of trips.
     trips = by_year.sum(axis=1) ** 2 / (by_trip**2).groupby(level=0).sum().to_numpy(float)
@@ -239,9 +227,8 @@ def _lengths(
     result: Result,
 ) -> Floats:
     populations = settings.populations
-    rows = chosen(
-        context, rows.dropna(subset="length_cm"), length_type=filter(None, [settings.length_type])
-    )
+    rows = rows.dropna(subset="length_cm")
+    rows = chosen(context, rows, length_type=filter(None, [settings.length_type]))
     if len(types := rows["length_type"].dropna().str.upper().unique()) > 1:
         raise EstimationError(
             "mixed_lengths",

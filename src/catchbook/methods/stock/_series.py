@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from catchbook.assess._arrays import Floats
 from catchbook.assess.errors import EstimationError
-from catchbook.methods._base import Context
+from catchbook.methods._base import Context, Method
 from catchbook.methods._codes import chosen, speller
 from catchbook.schemas.codes import folded
 from catchbook.schemas.settings import Code, Section
@@ -57,9 +57,12 @@ class Origin(Section):
 Input = Annotated[Origin, BeforeValidator(lambda v: {"assessment": v} if isinstance(v, str) else v)]
 
 
-def assessments_in(*origins: Origin | None) -> list[str]:
-    """What `needs` should give."""
-    return sorted({origin.assessment for origin in origins if origin and origin.assessment})
+class ReadsSeries(Method):
+    """An assessment that needs every other one that its `Input` keys name."""
+
+    def needs(self) -> list[str]:
+        origins = [value for _, value in self if isinstance(value, Origin)]
+        return sorted({origin.assessment for origin in origins if origin.assessment})
 
 
 def read_catch(
@@ -157,9 +160,8 @@ def _read(
         if len(found := rows[rows["quantity"] == quantity]):
             if origin.file and found.duplicated(["fishing_year", *_LABELS]).any():
                 raise EstimationError("bad_file", f"{origin.file} repeats a year. Remove one row.")
-            return chosen(
-                context, _of_species(context, found, species), region=filter(None, [origin.region])
-            )
+            found = _of_species(context, found, species)
+            return chosen(context, found, region=filter(None, [origin.region]))
     raise EstimationError(
         "no_series",
         f"{origin.file or origin.assessment} gives no {' or '.join(wanted)} by year. Check `quantity`.",
@@ -169,17 +171,12 @@ def _read(
 def _of_species(context: Context, rows: pd.DataFrame, species: list[str]) -> pd.DataFrame:
     """A series that names no species, or exactly these added together, is taken whole."""
     spell = speller(context, "species")
-    labels = [
-        {folded(spell(code)) for code in label.split(" + ")}
-        for label in rows["species"].dropna().unique()
-    ]
+    named = rows["species"].dropna().unique()
+    labels = [{folded(spell(code)) for code in label.split(" + ")} for label in named]
     if labels and rows["species"].isna().any():
         raise EstimationError(
             "ambiguous_series",
             f"Only some rows of {rows['quantity'].iloc[0]} name a species. Name it in all.",
         )
-    return (
-        rows
-        if labels in ([], [{folded(spell(code)) for code in species}])
-        else chosen(context, rows, species=species)
-    )
+    is_whole = labels in ([], [{folded(spell(code)) for code in species}])
+    return rows if is_whole else chosen(context, rows, species=species)

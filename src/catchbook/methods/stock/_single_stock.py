@@ -1,6 +1,5 @@
 """The life history, catch and index that the single-stock models share."""
 
-from dataclasses import replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -10,13 +9,14 @@ from pydantic import BeforeValidator, Field, model_validator
 from catchbook.assess._arrays import Floats
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.stock.life_history import LifeHistory
-from catchbook.methods._base import Context, Method, Result, Series
+from catchbook.methods._base import Context, Result, Series
 from catchbook.methods._codes import species_label
 from catchbook.methods.stock._series import (
     Input,
-    assessments_in,
+    ReadsSeries,
     one_a_year,
     over_years,
+    read_catch,
     read_index,
     years_left_out,
 )
@@ -63,19 +63,17 @@ class Biology(Section):
 
     def values(self, k_factor: Floats | float = 1.0) -> LifeHistory:
         """The life history. A factor on growth applies to natural mortality too."""
-        history = LifeHistory(
+        return LifeHistory(
             self.k_per_yr * k_factor,
             self.t0_yr,
             self.max_age_yr,
             self.maturity_age_yr,
             (self.natural_mortality or 1.5 * self.k_per_yr) * k_factor,
+            pups=None if self.annual_litter is None else self.annual_litter * self.female_share,
             weight_exponent=self.weight_exponent,
             plus_group=self.plus_group,
             spread=self.ogive_spread,
         )
-        if self.annual_litter is None:
-            return history
-        return replace(history, pups=self.annual_litter * self.female_share)
 
     def check_harvest_ages(self, ages: list[float]) -> None:
         """For a validator."""
@@ -83,7 +81,7 @@ class Biology(Section):
             raise ValueError("age_at_first_harvest is above life_history.max_age_yr")
 
 
-class SingleStock(Method):
+class SingleStock(ReadsSeries):
     """The keys of a model fitted to one stock's catch and index."""
 
     species: Codes = Field(min_length=1, description="The species whose catch is the stock's.")
@@ -101,13 +99,15 @@ class SingleStock(Method):
         description="Index values below this, such as a survey that caught none, are raised to it.",
     )
 
-    def needs(self) -> list[str]:
-        return assessments_in(self.catch, self.index)
-
     @property
     def label(self) -> str | None:
         """The species for `estimates`."""
         return species_label(self.species)
+
+    def annual_catches(self, context: Context) -> dict[str | None, pd.Series]:
+        """Each scenario's tonnes indexed by year, over all regions and species."""
+        caught = read_catch(self.catch, self.species, self.to_year, context)
+        return {s: rows.groupby("fishing_year")["estimate"].sum() for s, rows in caught.items()}
 
     def index_over(
         self, years: np.ndarray, context: Context, result: Result
@@ -135,8 +135,3 @@ class SingleStock(Method):
         seen, reach = ~np.isnan(index), 1.96 * np.nan_to_num(se)
         lower, upper = np.maximum(index - reach, index / 10)[seen], (index + reach)[seen]
         return index, Series("observed", years[seen], index[seen], lower, upper, "points")
-
-
-def annual_catch(rows: pd.DataFrame) -> pd.Series:
-    """Tonnes indexed by year, over all regions and species."""
-    return rows.groupby("fishing_year")["estimate"].sum()

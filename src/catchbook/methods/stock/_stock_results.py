@@ -1,17 +1,7 @@
 """How the stock models report their draws."""
 
-from numpy.typing import ArrayLike
-
-from catchbook.assess._arrays import Floats
 from catchbook.assess.stock import sampling
-from catchbook.methods._base import Result, Series
-from catchbook.methods._uncertain import summary
-
-
-def band(label: str, x: ArrayLike, draws: Floats) -> Series:
-    """The median of draws on the first axis, within their 95 % interval."""
-    values = summary(draws)
-    return Series(label, x, values["estimate"], values.get("lower"), values.get("upper"))
+from catchbook.methods._base import Result
 
 
 def under(scenario: str | None) -> str:

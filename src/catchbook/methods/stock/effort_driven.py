@@ -12,6 +12,7 @@ share of virgin). An estimate is the median of the best fits to the effort serie
 the error of estimation, but takes the life history as known.
 """
 
+from itertools import product
 from typing import Any, Self
 
 import numpy as np
@@ -22,19 +23,13 @@ from catchbook.assess.errors import EstimationError
 from catchbook.assess.stock.core import Recruitment
 from catchbook.assess.stock.effort_driven import EffortFit, draw_effort, fit_effort_driven
 from catchbook.methods._base import Chart, Context, Result, Series
-from catchbook.methods._uncertain import summary
-from catchbook.methods.stock._series import (
-    Input,
-    assessments_in,
-    over_years,
-    read_catch,
-    read_effort,
-    years_left_out,
-)
-from catchbook.methods.stock._single_stock import Ages, SingleStock, annual_catch
-from catchbook.methods.stock._stock_results import band, under
+from catchbook.methods._uncertain import band, summary
+from catchbook.methods.stock._series import Input, over_years, read_effort, years_left_out
+from catchbook.methods.stock._single_stock import Ages, SingleStock
+from catchbook.methods.stock._stock_results import under
 
-Fits = dict[tuple[str | None, float], EffortFit]
+Case = tuple[str | None, float]  # A catch scenario and an age at first harvest.
+Fits = dict[Case, EffortFit]
 
 
 class Settings(SingleStock):
@@ -59,7 +54,7 @@ class Settings(SingleStock):
         return self
 
     def needs(self) -> list[str]:
-        return [*assessments_in(self.catch, self.index, self.effort), *filter(None, [self.limit])]
+        return [*super().needs(), *filter(None, [self.limit])]
 
 
 def run(settings: Settings, context: Context) -> Result:
@@ -69,10 +64,7 @@ def run(settings: Settings, context: Context) -> Result:
     effort = draw_effort(rows["estimate"].to_numpy(), rows["se"].to_numpy(), draws, context.rng)
     index, observed_index = settings.index_over(years, context, result)
     catches = {}
-    for scenario, caught in read_catch(
-        settings.catch, settings.species, settings.to_year, context
-    ).items():
-        annual = annual_catch(caught)
+    for scenario, annual in settings.annual_catches(context).items():
         result.warnings += years_left_out(annual.index, years, f"catch{under(scenario)}")
         catches[scenario] = over_years(annual, years)
         # No catch from no effort tells nothing.
@@ -90,7 +82,7 @@ def run(settings: Settings, context: Context) -> Result:
         result.add("depletion", **_estimate(fit.parents, fit.likely_parents), **labels)
     if poor:
         result.warnings.append(
-            f"The model misses the highest index value with {_listed(poor)}. Do not rely on those fits."
+            f"The model misses the highest index value with {_listed(*poor)}. Do not rely on those fits."
         )
     good = {key: fit for key, fit in fits.items() if key not in poor}
     result.verdict = _verdict(good or fits, years, limits) + ("" if good else " Every fit is poor.")
@@ -119,20 +111,16 @@ def _fit_each(
         )
     fits: Fits = {}
     failures = []
-    for scenario, catch in catches.items():
-        for age in settings.age_at_first_harvest:
-            stock = history.stock(age, "continuous")
-            try:
-                fits[scenario, age] = fit_effort_driven(
-                    stock, recruitment, effort, catch, index, context.rng
-                )
-            except EstimationError as error:
-                if error.reason not in ("stock_size_unbounded", "no_fit"):
-                    raise
-                failures.append(error)
-                result.warnings.append(
-                    f"No estimate with {_listed([(scenario, age)])}. {error.message}"
-                )
+    for scenario, age in product(catches, settings.age_at_first_harvest):
+        stock, catch = history.stock(age, "continuous"), catches[scenario]
+        try:
+            fit = fit_effort_driven(stock, recruitment, effort, catch, index, context.rng)
+            fits[scenario, age] = fit
+        except EstimationError as error:
+            if error.reason not in ("stock_size_unbounded", "no_fit"):
+                raise
+            failures.append(error)
+            result.warnings.append(f"No estimate with {_listed((scenario, age))}. {error.message}")
     if not fits:
         raise failures[0]
     return fits
@@ -156,7 +144,7 @@ def _estimate(best: Floats, likely: Floats) -> dict[str, Any]:
     return summary(likely.T) | {"estimate": np.median(best, axis=-1)}
 
 
-def _poor_fits(fits: Fits, observed: Series, years: np.ndarray) -> list[tuple[str | None, float]]:
+def _poor_fits(fits: Fits, observed: Series, years: np.ndarray) -> list[Case]:
     top = np.argmax(observed.y)
     year, value, upper = (np.asarray(v)[top] for v in (observed.x, observed.y, observed.upper))
     misses = {key: abs(np.median(fit.index[years == year]) - value) for key, fit in fits.items()}
@@ -164,7 +152,7 @@ def _poor_fits(fits: Fits, observed: Series, years: np.ndarray) -> list[tuple[st
     return [key for key, miss in misses.items() if miss > (upper - value or value / 2)]
 
 
-def _listed(keys: list[tuple[str | None, float]]) -> str:
+def _listed(*keys: Case) -> str:
     return "first harvest at " + "; ".join(f"{age:g}{under(scenario)}" for scenario, age in keys)
 
 
@@ -198,30 +186,21 @@ def _charts(
         if not own:
             continue
         names, seen = {age: f"first harvest at {age:g}" for age in own}, ~np.isnan(catch)
-        lines = {
-            what: [band(names[age], years, getattr(fit, what).T) for age, fit in own.items()]
+        index, caught, rates, parents = (
+            [band(names[age], years, getattr(fit, what).T) for age, fit in own.items()]
             for what in ("index", "catch", "harvest_rate", "parents")
-        }
-        lines["index"].append(observed_index)
-        lines["catch"].append(Series("observed", years[seen], catch[seen], style="points"))
-        lines["harvest_rate"] += [
-            Series(names[age], years, np.full(len(years), limits[age]), style="dashed")
-            for age in own
-            if limits
-        ]
+        )
+        is_positive = bool((np.array([line.y for line in caught]) > 0).all())
+        caught.append(Series("observed", years[seen], catch[seen], style="points"))
+        for age in own if limits else []:
+            level = np.full(len(years), limits[age])
+            rates.append(Series(names[age], years, level, style="dashed"))
         harvest = "Harvest rate against the limit of U_MSY (dashed)" if limits else "Harvest rate"
-        for what, title, unit, log_y in (
-            ("index", "Fit to the index", "Index (its own unit)", False),
-            (
-                "catch",
-                "Fit to the catch",
-                "Catch (t)",
-                bool((np.array([s.y for s in lines["catch"][:-1]]) > 0).all()),
-            ),
-            ("harvest_rate", harvest, "Share of vulnerable stock a year", False),
-            ("parents", "Breeding stock", "Share of virgin", False),
+        for title, unit, lines, log_y in (
+            ("Fit to the index", "Index (its own unit)", [*index, observed_index], False),
+            ("Fit to the catch", "Catch (t)", caught, is_positive),
+            (harvest, "Share of vulnerable stock a year", rates, False),
+            ("Breeding stock", "Share of virgin", parents, False),
         ):
-            charts.append(
-                Chart(title + under(scenario), "Fishing year", unit, lines[what], log_y=log_y)
-            )
+            charts.append(Chart(title + under(scenario), "Fishing year", unit, lines, log_y=log_y))
     return charts

@@ -13,16 +13,17 @@ that the last harvest rate is above U_MSY); `mcmc_r_hat`, `mcmc_effective_draws`
 from typing import Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
 from catchbook.assess.stock.core import total
 from catchbook.assess.stock.leading import LeadingModel, fit_leading
 from catchbook.assess.stock.likelihood import log_residuals
-from catchbook.methods._base import Chart, Context, Result, Series
-from catchbook.methods._uncertain import add_draws, in_words
-from catchbook.methods.stock._series import need_every_year, over_years, read_catch
-from catchbook.methods.stock._single_stock import SingleStock, annual_catch
-from catchbook.methods.stock._stock_results import band, report_convergence, under
+from catchbook.methods._base import Chart, Context, Result
+from catchbook.methods._uncertain import add_draws, band, in_words
+from catchbook.methods.stock._series import need_every_year, over_years
+from catchbook.methods.stock._single_stock import SingleStock
+from catchbook.methods.stock._stock_results import report_convergence, under
 
 
 class Settings(SingleStock):
@@ -49,38 +50,29 @@ class Settings(SingleStock):
 
 
 def run(settings: Settings, context: Context) -> Result:
-    result, verdicts = Result(), []
-    for scenario, rows in read_catch(
-        settings.catch, settings.species, settings.to_year, context
-    ).items():
-        annual = annual_catch(rows)
-        years = np.arange(annual.index.min(), annual.index.max() + 1)
-        need_every_year(annual.index, years, "catch", "Fill them with a catch_history.")
-        index, observed = settings.index_over(years, context, result)
-        model = LeadingModel(
-            settings.life_history.values().stock(settings.age_at_first_harvest),
-            over_years(annual, years),
-            index,
-            settings.natural_mortality_cv,
-            settings.recruitment,
-            settings.life_history.annual_litter is not None,
-            settings.compensation_prior,
-        )
-        result.notes.append(f"The stock is taken as virgin in {years[0]}{under(scenario)}.")
-        verdicts.append(_report(settings, model, years, observed, scenario, context, result))
+    result, catches = Result(), settings.annual_catches(context)
+    verdicts = [_fit(settings, name, annual, context, result) for name, annual in catches.items()]
     result.verdict, result.warnings = " ".join(verdicts), list(dict.fromkeys(result.warnings))
     return result
 
 
-def _report(
-    settings: Settings,
-    model: LeadingModel,
-    years: np.ndarray,
-    observed: Series,
-    scenario: str | None,
-    context: Context,
-    result: Result,
+def _fit(
+    settings: Settings, scenario: str | None, annual: pd.Series, context: Context, result: Result
 ) -> str:
+    """Adds one catch scenario's fit to the result, and gives its verdict."""
+    years = np.arange(annual.index.min(), annual.index.max() + 1)
+    need_every_year(annual.index, years, "catch", "Fill them with a catch_history.")
+    index, observed = settings.index_over(years, context, result)
+    model = LeadingModel(
+        settings.life_history.values().stock(settings.age_at_first_harvest),
+        over_years(annual, years),
+        index,
+        settings.natural_mortality_cv,
+        settings.recruitment,
+        settings.life_history.annual_litter is not None,
+        settings.compensation_prior,
+    )
+    result.notes.append(f"The stock is taken as virgin in {years[0]}{under(scenario)}.")
     chains = fit_leading(model, settings.mcmc_steps, context.rng)
     rows = chains.thinned(2000)
     (msy, rate, _), path = model.unpack(rows), model.project(rows)
@@ -98,28 +90,18 @@ def _report(
     }.items():
         add_draws(result, quantity, draws, **labels)
         result.draws[f"{quantity}_{scenario}" if scenario else quantity] = draws
-    by_year = {
-        "vulnerable_biomass_t": biomass,
-        "harvest_rate": path.harvest_rate,
-        "depletion": path.parents,
-    }
-    for quantity, draws in by_year.items():
-        add_draws(result, quantity, draws.T, **labels, fishing_year=years)
+    add_draws(result, "vulnerable_biomass_t", biomass.T, **labels, fishing_year=years)
+    add_draws(result, "harvest_rate", path.harvest_rate.T, **labels, fishing_year=years)
+    add_draws(result, "depletion", path.parents.T, **labels, fishing_year=years)
     result.add("p_overfishing", overfishing := np.mean(path.harvest_rate[-1] > rate), **labels)
 
     level = np.broadcast_to(rate[:, None], path.harvest_rate.T.shape)
+    fitted = band("model", years, (biomass * np.exp(log_scale)).T)
+    rates = [band("harvest rate", years, path.harvest_rate.T), band("U_MSY", years, level)]
     for title, unit, series in (
-        (
-            "Fit to the index",
-            "Index (its own unit)",
-            [band("model", years, (biomass * np.exp(log_scale)).T), observed],
-        ),
+        ("Fit to the index", "Index (its own unit)", [fitted, observed]),
         ("Vulnerable biomass", "Biomass (t)", [band("model", years, biomass.T)]),
-        (
-            "Harvest rate",
-            "Share of vulnerable stock a year",
-            [band("harvest rate", years, path.harvest_rate.T), band("U_MSY", years, level)],
-        ),
+        ("Harvest rate", "Share of vulnerable stock a year", rates),
     ):
         result.charts.append(Chart(title + under(scenario), "Fishing year", unit, series))
     return (

@@ -16,6 +16,7 @@ history is estimated anywhere. `msy_at_least_t` then gives each region's MSY at 
 within its 95 % likelihood interval.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,17 +25,17 @@ from pydantic import Field
 
 from catchbook.assess._arrays import Floats
 from catchbook.assess.stock.likelihood import has_no_upper_limit
-from catchbook.assess.stock.regional import RegionalModel
 from catchbook.assess.stock.regional_fit import RegionalFit, fit_regional
 from catchbook.methods._base import Chart, Context, Result, Series
-from catchbook.methods._uncertain import add_draws, in_words
+from catchbook.methods._uncertain import add_draws, band, in_words
 from catchbook.methods.stock._mixed_stock import (
     fishing_mortality,
     hidden_species,
     vulnerability_chart,
 )
-from catchbook.methods.stock._regional_inputs import RegionalSettings, build_model, catch_scenarios
-from catchbook.methods.stock._stock_results import band, report_convergence, under
+from catchbook.methods.stock._regional_inputs import RegionalSettings, build_model
+from catchbook.methods.stock._series import read_catch
+from catchbook.methods.stock._stock_results import report_convergence, under
 
 _KEPT_DRAWS = 800
 
@@ -50,36 +51,33 @@ class Settings(RegionalSettings):
 
 def run(settings: Settings, context: Context) -> Result:
     result, verdicts = Result(), []
-    for scenario, rows in catch_scenarios(settings, context).items():
+    catches = read_catch(settings.catch, settings.catch_species, settings.to_year, context)
+    for scenario, rows in catches.items():
         model, years = build_model(settings, rows, context, result)
         report = _Report(result, settings.populations, fit_regional(model), years, scenario)
         verdicts.append(report.write(settings, context.rng))
     if settings.as_published:
         result.warnings.append("As published: litters are multiplied by the pupping interval.")
     result.verdict = " ".join(verdicts)
-    result.notes, result.warnings = (
-        list(dict.fromkeys(v)) for v in (result.notes, result.warnings)
-    )
+    result.notes = list(dict.fromkeys(result.notes))
+    result.warnings = list(dict.fromkeys(result.warnings))
     return result
 
 
+@dataclass
 class _Report:
     """Adds one scenario's fit to the result."""
 
-    def __init__(
-        self,
-        result: Result,
-        populations: pd.DataFrame,
-        fit: RegionalFit,
-        years: np.ndarray,
-        scenario: str | None,
-    ) -> None:
-        self.result, self.populations, self.fit = result, populations, fit
-        self.years, self.scenario = years, scenario
-        self.model: RegionalModel = fit.parameters.model
-        self.regions, self.names = (
-            np.array(populations[c].unique(), dtype=object) for c in populations
-        )
+    result: Result
+    populations: pd.DataFrame
+    fit: RegionalFit
+    years: np.ndarray
+    scenario: str | None
+
+    def __post_init__(self) -> None:
+        self.model = self.fit.parameters.model
+        self.regions = np.array(self.populations["region"].unique(), dtype=object)
+        self.names = np.array(self.populations["species"].unique(), dtype=object)
 
     def write(self, settings: Settings, rng: np.random.Generator) -> str:
         """Adds the estimates that the data support, and gives the verdict."""
@@ -89,17 +87,13 @@ class _Report:
         if settings.mcmc_steps and not unbounded.any():
             chains = self.fit.sample(settings.mcmc_chains, max(settings.mcmc_steps, 10), rng)
             points = chains.thinned(_KEPT_DRAWS)
-            unbounded = has_no_upper_limit(
-                np.exp(self.fit.parameters.unpack(points)[0]) @ self.model.in_region
-            )
-        self.result.add(
-            "size_is_bounded", 1.0 - unbounded, scenario=self.scenario, region=self.regions
-        )
+            recruits = np.exp(self.fit.parameters.unpack(points)[0])
+            unbounded = has_no_upper_limit(recruits @ self.model.in_region)
+        self._add("size_is_bounded", 1.0 - unbounded, region=self.regions)
         if unbounded.any():
             return self._lower_limits(unbounded)
         total, weakest = self._estimates(points)
-        best = self.fit.msy_t(self.fit.best).sum()
-        self.result.add("ml_total_msy_t", best, scenario=self.scenario)
+        self._add("ml_total_msy_t", self.fit.msy_t(self.fit.best).sum())
         verdict = (
             f"MSY in tonnes is {in_words(total, 1)}{under(self.scenario)}, limited by {weakest}."
         )
@@ -107,24 +101,19 @@ class _Report:
             return verdict + " That is the most likely value: set mcmc_steps for an interval."
         return verdict + report_convergence(self.result, chains, self.scenario)
 
-    def _add(self, quantity: str, draws: Floats, **labels: Any) -> None:
+    def _add(self, quantity: str, estimate: Any, **labels: Any) -> None:
+        self.result.add(quantity, estimate, scenario=self.scenario, **labels)
+
+    def _draws(self, quantity: str, draws: Floats, **labels: Any) -> None:
         add_draws(self.result, quantity, draws, scenario=self.scenario, **labels)
 
-    def _chart(
-        self, title: str, x_label: str, y_label: str, series: list[Series], **more: Any
-    ) -> None:
-        self.result.charts.append(
-            Chart(title + under(self.scenario), x_label, y_label, series, **more)
-        )
+    def _chart(self, title: str, axes: tuple[str, str], lines: list[Series], **more: Any) -> None:
+        self.result.charts.append(Chart(title + under(self.scenario), *axes, lines, **more))
 
     def _lower_limits(self, unbounded: np.ndarray) -> str:
-        least = np.array(
-            [
-                self.fit.msy_t(self.fit.smallest(i)) @ members
-                for i, members in enumerate(self.model.in_region.T)
-            ]
-        )
-        self.result.add("msy_at_least_t", least, scenario=self.scenario, region=self.regions)
+        members = enumerate(self.model.in_region.T)
+        least = [self.fit.msy_t(self.fit.smallest(i)) @ own for i, own in members]
+        self._add("msy_at_least_t", least, region=self.regions)
         text = f"The data cannot bound the stock's size in {', '.join(self.regions[unbounded])}{under(self.scenario)}"
         self.result.warnings.append(
             f"{text}: a far larger stock fits about as well. It takes catch rates that fall as the catch mounts."
@@ -138,85 +127,67 @@ class _Report:
         model, (log_recruits, curves) = self.model, self.fit.parameters.unpack(points)
         mixed, tonnes = self.fit.yields(points), np.exp(log_recruits) / 1000
         msy, each = tonnes * mixed.catch_kg, dict(self.populations.items())
-        self._add("msy_t", msy, **each)
-        self._add("virgin_vulnerable_t", tonnes * mixed.virgin_vulnerable_kg, **each)
-        self._add("region_msy_t", msy @ model.in_region, region=self.regions)
-        self._add("total_msy_t", msy.sum(axis=1))
-        self._add("f_msy", fishing_mortality(mixed.region_harvest_rate), region=self.regions)
-        self._add(
-            "species_f_msy", fishing_mortality(mixed.species_harvest_rate), species=self.names
-        )
+        self._draws("msy_t", msy, **each)
+        self._draws("virgin_vulnerable_t", tonnes * mixed.virgin_vulnerable_kg, **each)
+        self._draws("region_msy_t", msy @ model.in_region, region=self.regions)
+        self._draws("total_msy_t", msy.sum(axis=1))
+        self._draws("f_msy", fishing_mortality(mixed.region_harvest_rate), region=self.regions)
+        own_f = fishing_mortality(mixed.species_harvest_rate)
+        self._draws("species_f_msy", own_f, species=self.names)
         for i, value in enumerate(("length_cm", "width_cm", "p")):
             if (free := self.fit.parameters.free[:, i]).any():
-                self._add(f"vulnerability_{value}", curves[:, free, i], species=self.names[free])
+                self._draws(f"vulnerability_{value}", curves[:, free, i], species=self.names[free])
         self.result.draws[f"msy_t_{self.scenario}" if self.scenario else "msy_t"] = msy
 
         # A few draws at a time, since a projection holds every age of every year.
-        paths = (
-            model.project(log_recruits[i : i + 50], curves[i : i + 50])
-            for i in range(0, len(points), 50)
-        )
-        rates, parents = np.concatenate(
-            [(p.harvest_rate, p.parents) for p in paths], axis=2
-        ).swapaxes(1, 2)
+        blocks = (slice(i, i + 50) for i in range(0, len(points), 50))
+        paths = (model.project(log_recruits[block], curves[block]) for block in blocks)
+        histories = np.concatenate([(p.harvest_rate, p.parents) for p in paths], axis=2)
+        rates, parents = histories.swapaxes(1, 2)
         rates = rates[..., model.in_region.argmax(axis=0)]
-        self._add("harvest_rate", rates, region=self.regions, fishing_year=self.years[:, None])
-        self._add("depletion", parents, **each, fishing_year=self.years[:, None])
+        self._draws("harvest_rate", rates, region=self.regions, fishing_year=self.years[:, None])
+        self._draws("depletion", parents, **each, fishing_year=self.years[:, None])
         limits = np.median(mixed.region_harvest_rate, axis=0)
         for i, region in enumerate(self.regions):
-            self._chart(
-                f"Harvest rate in {region}",
-                "Fishing year",
-                "Share of vulnerable stock a year",
-                [band("harvest rate", self.years, rates[..., i])],
-                y_marks={"U_MSY of the weakest species": float(limits[i])},
-            )
+            lines = [band("harvest rate", self.years, rates[..., i])]
+            axes = ("Fishing year", "Share of vulnerable stock a year")
+            limit = {"U_MSY of the weakest species": float(limits[i])}
+            self._chart(f"Harvest rate in {region}", axes, lines, y_marks=limit)
             own = np.flatnonzero(model.region_of == i)
-            lines = [
-                band(self.names[model.species_of[k]], self.years, parents[..., k]) for k in own
-            ]
-            self._chart(
-                f"Mature females in {region}", "Fishing year", "Biomass (share of virgin)", lines
-            )
+            lines = [band(each["species"][k], self.years, parents[..., k]) for k in own]
+            axes = ("Fishing year", "Biomass (share of virgin)")
+            self._chart(f"Mature females in {region}", axes, lines)
         own_rates = np.median(mixed.species_harvest_rate, axis=0)[model.species_of]
         weakest = np.where(model.in_region, own_rates[:, None], np.inf).argmin(axis=0)
         return msy.sum(axis=1), ", ".join(dict.fromkeys(self.names[model.species_of[weakest]]))
 
     def _likelihood(self) -> None:
         """How well the most likely point fits."""
-        model, result, (log_recruits, curves) = (
-            self.model,
-            self.result,
-            self.fit.parameters.unpack(self.fit.best),
-        )
+        model, result = self.model, self.result
+        log_recruits, curves = self.fit.parameters.unpack(self.fit.best)
         terms = model.terms(log_recruits, curves)
-        result.add(
-            "negative_log_likelihood",
-            list(terms.costs.values()),
-            level=list(terms.costs),
-            scenario=self.scenario,
-        )
+        self._add("negative_log_likelihood", list(terms.costs.values()), level=list(terms.costs))
         result.notes.append(
             f"{len(self.populations)} populations and {len(self.fit.best)} parameters, virgin in {self.years[0]}."
         )
-        result.warnings += hidden_species(model.species, model.shapes, curves, list(self.names))
+        names = list(self.names)
+        result.warnings += hidden_species(model.species, model.shapes, curves, names)
         for i, region in enumerate(self.regions):
             if np.isnan(scale := terms.cpue_error_scale[i]):
                 continue
-            result.add("cpue_error_scale", scale, region=region, scenario=self.scenario)
+            self._add("cpue_error_scale", scale, region=region)
             if scale > 2:
                 result.warnings.append(
                     f"The model misses the catch rates of {region} by {scale:.1f} times their errors."
                 )
             seen = ~np.isnan(model.cpue[:, i])
             rate, reach = model.cpue[seen, i], np.exp(1.96 * model.cpue_cv[seen, i])
-            observed = Series(
-                "observed", self.years[seen], rate, rate / reach, rate * reach, "points"
-            )
-            lines = [observed, Series("model", self.years, terms.cpue[:, i])]
-            self._chart(
-                f"Fit to catch rates in {region}", "Fishing year", "Relative catch rate", lines
-            )
+            lines = [
+                Series("observed", self.years[seen], rate, rate / reach, rate * reach, "points"),
+                Series("model", self.years, terms.cpue[:, i]),
+            ]
+            axes = ("Fishing year", "Relative catch rate")
+            self._chart(f"Fit to catch rates in {region}", axes, lines)
 
         shares = model.species_counts / (model.species_counts @ model.in_region)[model.region_of]
         lines = [
@@ -224,18 +195,16 @@ class _Report:
             for region, own in zip(self.regions, model.in_region.T > 0, strict=True)
         ]
         lines.append(Series("perfect fit", [0, shares.max()], [0, shares.max()], style="dashed"))
-        self._chart(
-            "Fit to species", "Observed share of the region's fish", "Share in the model", lines
-        )
-        for i, name in enumerate(self.names):
+        axes = ("Observed share of the region's fish", "Share in the model")
+        self._chart("Fit to species", axes, lines)
+        for i, name in enumerate(names):
             counts = model.length_counts[model.species_of == i]
             expected = counts.sum(axis=1) @ terms.length_shares[model.species_of == i]
             if (shown := (expected > 0.1) | counts.any(axis=0)).any():
                 lengths = model.species.lengths_cm[shown]
                 observed = Series("observed", lengths, counts.sum(axis=0)[shown], style="points")
                 lines = [observed, Series("model", lengths, expected[shown])]
-                self._chart(f"Fit to lengths of {name}", "Length (cm)", "Fish in the class", lines)
+                axes = ("Length (cm)", "Fish in the class")
+                self._chart(f"Fit to lengths of {name}", axes, lines)
         title = f"Most likely vulnerability{under(self.scenario)}"
-        result.charts.append(
-            vulnerability_chart(title, model.species, model.shapes, curves, list(self.names))
-        )
+        result.charts.append(vulnerability_chart(title, model.species, model.shapes, curves, names))

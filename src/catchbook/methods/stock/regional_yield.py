@@ -52,9 +52,8 @@ def run(settings: Settings, context: Context) -> Result:
         {"species": "text", "shape": "text"},
         {"scenario": "text", "length_cm": "number", "width_cm": "number", "p": "number"},
     )
-    is_bad = biomass.duplicated(["scenario", "region", "species"]) | (
-        biomass["virgin_vulnerable_t"] <= 0
-    )
+    is_repeated = biomass.duplicated(["scenario", "region", "species"])
+    is_bad = is_repeated | (biomass["virgin_vulnerable_t"] <= 0)
     if biomass.empty or is_bad.any() or biomass["scenario"].isna().nunique() > 1:
         raise EstimationError(
             "bad_file",
@@ -84,15 +83,11 @@ def _scenario(
     context: Context,
     result: Result,
 ) -> str:
-    (species_of, found), (region_of, regions) = (
-        rows["species"].factorize(),
-        rows["region"].factorize(),
-    )
+    species_of, found = rows["species"].factorize()
+    region_of, regions = rows["region"].factorize()
     names, suffix = list(found), f", {scenario}" if scenario else ""
     prefix = f"{scenario}: " if scenario else ""
-    shapes, curves = _curves(
-        rows_for(curve_rows, names, settings.vulnerability), settings.vulnerability
-    )
+    shapes, curves = _curves(curve_rows, names, settings.vulnerability)
     species = settings.read_species(names, context)
     mixed = weakest_species_yield(species, shapes, curves, species_of, region_of)
     scale = rows["virgin_vulnerable_t"].to_numpy(float) / mixed.virgin_vulnerable_kg
@@ -120,8 +115,7 @@ def _scenario(
         label = "corrected" if ending else "as published" if settings.as_published else "F_MSY"
         points.append(Series(label, names, own, style="points"))
         limits.append(f"{names[own.argmin()]} at {own.min():.3f}")
-    for warning in hidden_species(species, shapes, curves, names):
-        result.warnings.append(prefix + warning)
+    result.warnings += [prefix + text for text in hidden_species(species, shapes, curves, names)]
     by_region = Series("MSY", list(regions), np.bincount(region_of, msy), style="bars")
     result.charts += [
         Chart(f"MSY by region{suffix}", "Region", "MSY (t a year)", [by_region]),
@@ -134,15 +128,13 @@ def _scenario(
     return f"{prefix}MSY is {msy.sum():,.0f} t; the lowest F_MSY is that of {limits[0]}{after}."
 
 
-def _curves(rows: pd.DataFrame, file: str) -> tuple[Any, Floats]:
+def _curves(table: pd.DataFrame, names: list[str], file: str) -> tuple[Any, Floats]:
+    rows = rows_for(table, names, file)
     shapes = rows["shape"].to_numpy(str)
     curves = np.array(rows[["length_cm", "width_cm", "p"]].astype(float))
-    has_p = np.where(
-        shapes == "dome", (curves[:, 2] >= 0) & (curves[:, 2] < 1), ~(curves[:, 2] > 0)
-    )
-    is_good = (
-        np.isin(shapes, SHAPES) & has_p & ((shapes == "flat") | (curves[:, :2] > 0).all(axis=1))
-    )
+    p, has_lengths = curves[:, 2], (curves[:, :2] > 0).all(axis=1)
+    has_p = np.where(shapes == "dome", (p >= 0) & (p < 1), ~(p > 0))
+    is_good = np.isin(shapes, SHAPES) & has_p & ((shapes == "flat") | has_lengths)
     if not is_good.all():
         raise EstimationError(
             "bad_file",

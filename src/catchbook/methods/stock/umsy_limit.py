@@ -19,9 +19,8 @@ from catchbook.assess.errors import EstimationError
 from catchbook.assess.stock.equilibrium import HIGHEST_HARVEST_RATE, u_msy_limit
 from catchbook.assess.stock.life_history import LifeHistory
 from catchbook.methods._base import Chart, Context, Method, Result
-from catchbook.methods._uncertain import add_draws, in_words
+from catchbook.methods._uncertain import add_draws, band, in_words
 from catchbook.methods.stock._single_stock import Ages, Biology
-from catchbook.methods.stock._stock_results import band
 from catchbook.schemas.settings import Code
 
 
@@ -78,9 +77,8 @@ def run(settings: Settings, context: Context) -> Result:
     # The plus group is followed until next to none are left. Forrest counts a pup a year after its birth.
     delay = int(settings.as_published)
     fecundity = np.pad(extended(stock.fecundity[:, 0], 300), [(0, 0), (1 + delay, 0)])
-    r = life_table(
-        fecundity, stock.natural_mortality[:, 0] * (np.arange(fecundity.shape[1]) >= delay)
-    ).r
+    mortality = stock.natural_mortality[:, 0] * (np.arange(fecundity.shape[1]) >= delay)
+    r = life_table(fecundity, mortality).r
 
     result = Result(draws={"umsy_limit": limits, "age_at_first_harvest": ages})
     add_draws(result, "umsy_limit", limits, age=ages, species=settings.species)
@@ -103,14 +101,9 @@ def run(settings: Settings, context: Context) -> Result:
         )
     if settings.as_published:
         result.warnings.append("As published: sons count as daughters, so the limit is too high.")
-    result.charts.append(
-        Chart(
-            "Upper limit of the harvest rate at MSY",
-            "Age at first harvest (years)",
-            "Harvest rate (share of vulnerable stock a year)",
-            [band("limit of U_MSY", ages, limits)],
-        )
-    )
+    axes = ("Age at first harvest (years)", "Harvest rate (share of vulnerable stock a year)")
+    line = band("limit of U_MSY", ages, limits)
+    result.charts.append(Chart("Upper limit of the harvest rate at MSY", *axes, [line]))
     return result
 
 
