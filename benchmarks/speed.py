@@ -1,4 +1,4 @@
-"""Nightly runs against DuckDB's own load and a pandas peer, on simulated returns.
+"""Nightly runs against DuckDB's own load, on simulated returns.
 
 python benchmarks/speed.py [--rows 5000000] [--repeats 3] [--large] [--spark]
 
@@ -66,19 +66,24 @@ sys.exit(os.waitstatus_to_exitcode(status))
 """
 
 
-def measure(*arguments):
-    """The seconds and the peak gigabytes of a Python process."""
+def measure(folder, *arguments):
+    """The seconds and peak gigabytes of a Python process, and the megabytes of the database it leaves."""
     start = time.perf_counter()
     done = subprocess.run(
         [sys.executable, "-S", "-c", LAUNCHER, *arguments], capture_output=True, text=True
     )
     if done.returncode:
         sys.exit(done.stderr)
-    return time.perf_counter() - start, int(done.stdout) / 1e9
+    seconds = time.perf_counter() - start
+    return (
+        seconds,
+        int(done.stdout) / 1e9,
+        sum(path.stat().st_size for path in folder.glob("*.duckdb")) / 1e6,
+    )
 
 
 def night(project, *flags):
-    return measure("-m", "catchbook", "run", "--project", project, *flags)
+    return measure(project, "-m", "catchbook", "run", "--project", project, *flags)
 
 
 def fresh(folder, inbox=None, extra=""):
@@ -120,15 +125,20 @@ def same(found, expected):
 def cases(work, options):
     """One repeat. It stops if any totals differ."""
     out, extract = work / "out", work / "one" / "a.csv"
-    yield "floor", measure("-c", FLOOR, extract, fresh(out) / "floor.duckdb")
+    yield "floor", measure(out, "-c", FLOOR, extract, fresh(out) / "floor.duckdb")
     yield "first load", night(fresh(out, work / "one"), "--no-report")
     expected = totals(out)
     yield "nothing new", night(out, "--no-report")
     for case, month in more_months(options.rows).items():
         write_csv(month, out / "inbox" / f"{case}.csv")
         yield case, night(out, "--no-report")
-    yield "peer", measure(Path(__file__).with_name("peer.py"), extract, fresh(out))
-    same(pd.read_parquet(out / "totals.parquet"), expected)
+    history, month = out / "inbox" / "a.csv", (out / "inbox" / "the month after.csv").read_bytes()
+    history.unlink()  # It is a link to the extract.
+    history.write_bytes(extract.read_bytes() + month.splitlines(keepends=True)[1])
+    yield "the history again, with a new row", night(out, "--no-report")
+    if options.peer:  # An independent calculation of the same totals, in pandas.
+        measure(out, Path(__file__).with_name("peer.py"), extract, fresh(out))
+        same(pd.read_parquet(out / "totals.parquet"), expected)
     yield "with apportioning, gate and report", night(fresh(out, work / "one", EVERYTHING))
     yield "in 2,000 files", night(fresh(out, work / "many"), "--no-report")
     same(totals(out), expected)
@@ -144,10 +154,11 @@ def cases(work, options):
 
 
 def summary(results):
-    runs = pd.DataFrame(results, columns=["repeat", "case", "seconds", "peak GB"])
+    runs = pd.DataFrame(results, columns=["repeat", "case", "seconds", "peak GB", "MB"])
     for case in ("floor", "first load"):
         seconds = runs[runs["case"] == case].set_index("repeat")["seconds"]
         runs[f"x {case}"] = runs["seconds"] / runs["repeat"].map(seconds)
+    runs["x floor's size"] = runs["MB"] / runs["MB"][0]
     by_case = runs.drop(columns="repeat").groupby("case", sort=False)
     return by_case.median().assign(**{"peak GB": by_case["peak GB"].max()})
 
@@ -158,6 +169,7 @@ def main():
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--large", action="store_true", help="also load ten times the rows")
     parser.add_argument("--spark", action="store_true", help="also load on Spark")
+    parser.set_defaults(peer=True)
     options = parser.parse_args()
     compileall.compile_dir(catchbook.__path__[0], quiet=1)  # As installing it does.
     with tempfile.TemporaryDirectory() as name:
@@ -171,7 +183,9 @@ def main():
             for case, figures in cases(work, options):
                 print(f"{case}: {figures[0]:.1f} s, {figures[1]:.2f} GB", file=sys.stderr)
                 results.append((repeat, case, *figures))
-            options.large = options.spark = False  # These are slow, and are run once.
+            options.large = options.spark = options.peer = (
+                False  # These are slow, and are run once.
+            )
     print(f"{options.rows:,} simulated rows, {os.cpu_count()} cores. All totals agree.")
     print(summary(results).round(2).to_string())
 

@@ -7,13 +7,15 @@ from catchbook.ingest.presets import PRESETS
 from catchbook.ingest.reference import References
 from catchbook.methods import method_module, method_names
 from catchbook.reconstruction.rules import rules_of
-from catchbook.schemas import config, reference, settings, units
-from catchbook.schemas.apportion import Apportion, Condition
-from catchbook.schemas.config_file import models_in
-from catchbook.schemas.engine import Engine
+from catchbook.schemas import reference, units
 from catchbook.schemas.fields import about
-from catchbook.schemas.gate import Gate
 from catchbook.schemas.kinds import KINDS
+from catchbook.schemas.settings import project as config
+from catchbook.schemas.settings import rules as settings
+from catchbook.schemas.settings.apportion import Apportion, Condition
+from catchbook.schemas.settings.engine import Engine
+from catchbook.schemas.settings.file import models_in
+from catchbook.schemas.settings.gate import Gate
 from catchbook.schemas.views import VIEWS
 from catchbook.warehouse.all_models import all_models
 from catchbook.warehouse.core.flags import all_checks

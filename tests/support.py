@@ -11,8 +11,8 @@ import pandas as pd
 import catchbook
 from catchbook.ingest.cells.values import Unsettled
 from catchbook.ingest.records import Records
-from catchbook.schemas.config import Source
 from catchbook.schemas.kinds import KINDS
+from catchbook.schemas.settings.project import Source
 from catchbook.schemas.views import VIEWS
 from catchbook.warehouse.connection import published
 

@@ -11,7 +11,7 @@ from support import ROOT
 
 import catchbook
 from catchbook.cli.app import app
-from catchbook.schemas.config import Config
+from catchbook.schemas.settings.project import Config
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 GENERATOR = runpy.run_path(str(ROOT / "docs" / "generate.py"))

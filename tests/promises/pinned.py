@@ -20,8 +20,8 @@ from catchbook.cli.app import app
 from catchbook.examples import EXAMPLES
 from catchbook.ingest.presets import PRESETS
 from catchbook.methods import method_module, method_names
-from catchbook.schemas.config import Config
 from catchbook.schemas.kinds import KINDS
+from catchbook.schemas.settings.project import Config
 from catchbook.warehouse.connection import published
 from catchbook.warehouse.core.flags import all_checks
 

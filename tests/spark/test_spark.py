@@ -9,7 +9,7 @@ from spoiled import every_model, spoiled_project
 
 import catchbook
 from catchbook.pipeline.deriving.phases import Phases
-from catchbook.schemas.settings import PROFILES
+from catchbook.schemas.settings.rules import PROFILES
 from catchbook.spark.dialect import parse, to_spark
 from catchbook.warehouse.core.flags import checks_of
 

@@ -11,9 +11,9 @@ from catchbook.drafting.guess import Guess, Line, Sample, guess_source
 from catchbook.ingest.cells.values import BLANKS, clean
 from catchbook.ingest.formats.detect import open_table
 from catchbook.ingest.inbox import label
-from catchbook.schemas.config import Source
 from catchbook.schemas.errors import ConfigError, RefusedFile
 from catchbook.schemas.names import CONFIG_NAME
+from catchbook.schemas.settings.project import Source
 
 _SAMPLE_ROWS = 2000
 _OPENING = """\

@@ -10,7 +10,7 @@ from catchbook.models.database import quoted, sql_file
 from catchbook.schemas.cells import FORMULA_START, PLAIN_NUMBER
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.fields import about, field
-from catchbook.schemas.gate import Gate
+from catchbook.schemas.settings.gate import Gate
 from catchbook.schemas.views import VIEWS
 from catchbook.validation.expectations import expectation, gate_suite, suite_of
 

@@ -8,9 +8,9 @@ import pandera.pandas as pa
 from catchbook.ingest.cells.dates import time_of_day
 from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.presets import preset_of
-from catchbook.schemas.config import Column, Source
 from catchbook.schemas.errors import RefusedFile, nearest
 from catchbook.schemas.fields import needed_choices
+from catchbook.schemas.settings.project import Column, Source
 
 # Headers that the reference tables accept for a field whose name is awkward in SQL.
 _OTHER_NAMES = {"species_group": "group"}

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from catchbook.ingest.cells.values import UnknownCode
-from catchbook.schemas.config import Column, Source
 from catchbook.schemas.errors import ConfigError, suggest
+from catchbook.schemas.settings.project import Column, Source
 
 
 @dataclass(frozen=True)

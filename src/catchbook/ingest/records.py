@@ -18,10 +18,10 @@ from catchbook.ingest.mapping import Binding, Mapping, map_columns, wanted_heade
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.repeats import row_hashes, row_texts, runs_of
 from catchbook.ingest.style import settle_style
-from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import LOGBOOK_CATCH_FIELDS
+from catchbook.schemas.settings.project import Source
 
 # Raise this when a change here would read a stored file differently: the next run reads all again.
 READER_VERSION = 1

@@ -14,13 +14,13 @@ from catchbook.ingest.cells.values import BLANKS, YES_NO, BadValue, Unsettled, m
 from catchbook.ingest.convert import ARROW_TYPES
 from catchbook.ingest.records import Records
 from catchbook.schemas.codes import Speller, folded
-from catchbook.schemas.config import Config, Source
 from catchbook.schemas.contract import first_breach
 from catchbook.schemas.errors import ConfigError, RefusedFile, suggest
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import EFFORT
 from catchbook.schemas.names import CONFIG_NAME
 from catchbook.schemas.reference import AREAS, CONVERSIONS, LINKS, OVERRIDES, SPECIES
+from catchbook.schemas.settings.project import Config, Source
 
 Rows = list[dict[str, Any]]
 _KEEP = ("keep as reported", "keep")

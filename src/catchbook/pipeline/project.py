@@ -11,10 +11,10 @@ from catchbook.ingest.presets import preset_of
 from catchbook.ingest.records import READER_VERSION
 from catchbook.methods import method_module, method_names
 from catchbook.methods._base import Method
-from catchbook.schemas.config import Config
-from catchbook.schemas.config_file import config_error, decode_config, parse_config, validated
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.names import CONFIG_NAME, require_project
+from catchbook.schemas.settings.file import config_error, decode_config, parse_config, validated
+from catchbook.schemas.settings.project import Config
 from catchbook.warehouse.core.flags import all_checks
 
 

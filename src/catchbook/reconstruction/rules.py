@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from catchbook.models.model import Model, models_in, union
-from catchbook.schemas.config import Config
+from catchbook.schemas.settings.project import Config
 
 
 def rules_of(subject: str) -> tuple[Model, ...]:

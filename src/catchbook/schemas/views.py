@@ -7,7 +7,7 @@ import pandera.pandas as pa
 from catchbook.schemas import kinds, reference
 from catchbook.schemas.effort import PUBLISHED
 from catchbook.schemas.fields import about, field, table
-from catchbook.schemas.gate import LOAD
+from catchbook.schemas.settings.gate import LOAD
 
 _text, _number, _yes_no = (partial(field, reads) for reads in ("text", "number", "yes_no"))
 
@@ -170,7 +170,7 @@ _VIEWS = [
         **_SOURCE | _ORIGIN,
         field=_text("The field at fault; null when it is the whole row."),
         value=_text("The text as the file has it."),
-        reason=_text("What is wrong, and how to mend it."),
+        reason=_text("What is wrong, and how to correct it."),
     ),
     _view(
         "files",

@@ -13,8 +13,8 @@ from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
 from catchbook.models.database import quoted
-from catchbook.schemas.engine import Engine
 from catchbook.schemas.errors import CatchbookError, ConfigError
+from catchbook.schemas.settings.engine import Engine
 from catchbook.spark.engine import Spark
 from catchbook.spark.reading import read_on_workers
 from catchbook.spark.session import session

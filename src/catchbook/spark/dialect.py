@@ -1,6 +1,6 @@
 """Turns the rules' DuckDB SQL into Spark's.
 
-sqlglot does the syntax. This module expands the macros, mends the functions whose results differ,
+sqlglot does the syntax. This module expands the macros, rewrites the functions whose results differ,
 and refuses any function that the parity test has not shown to agree.
 """
 
@@ -46,8 +46,8 @@ def to_spark(query: exp.Expr) -> str:
     """The query in Spark's SQL."""
     root = _expanded(exp.paren(query))
     for node in reversed(list(root.walk())):
-        if (mended := _mended(node)) is not node:
-            node.replace(mended)
+        if (agreeing := _agreeing(node)) is not node:
+            node.replace(agreeing)
     return str(
         root.this.sql(
             "spark", identify=True, comments=False, unsupported_level=sqlglot.ErrorLevel.RAISE
@@ -85,7 +85,7 @@ def _text(value: exp.Expr) -> exp.Expr:
     return exp.cast(value, "text")
 
 
-def _mended(node: exp.Expr) -> exp.Expr:
+def _agreeing(node: exp.Expr) -> exp.Expr:
     if isinstance(node, exp.Table) and node.db:
         return exp.table_(flat(exp.table_name(node)), alias=node.alias or node.name)
     if isinstance(node, exp.CTE):

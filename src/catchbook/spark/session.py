@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from pyspark.sql import SparkSession
 
-from catchbook.schemas.engine import Engine
 from catchbook.schemas.errors import ConfigError
+from catchbook.schemas.settings.engine import Engine
 
 # What the rules' results depend on. A cluster's own defaults must not change these.
 _SEMANTICS = {

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandera.pandas as pa
 
-from catchbook.schemas.gate import LOAD, Gate
+from catchbook.schemas.settings.gate import LOAD, Gate
 
 Json = dict[str, Any]
 _BOUNDS = {"greater_than_or_equal_to": "min_value", "less_than_or_equal_to": "max_value"}

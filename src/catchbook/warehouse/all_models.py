@@ -6,7 +6,7 @@ from pathlib import Path
 from catchbook.ingest.reference import References
 from catchbook.models.catalogue import Catalogue
 from catchbook.models.model import Model, models_in
-from catchbook.schemas.config import Config
+from catchbook.schemas.settings.project import Config
 
 _ROOT = Path(__file__).parents[1]
 STAGES = ("warehouse/store", "validation", "reconstruction", "warehouse/core")

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from catchbook.ingest.formats import limits
 from catchbook.ingest.formats.encoding import Text, count_lines
 from catchbook.ingest.formats.table import Chunk, Table, as_mask, find_header
-from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
+from catchbook.schemas.settings.project import Source
 
 _HEAD_BYTES = 256 * 1024
 # Parsed after each block. It comes back as a row of its own unless the block ends inside quotes.

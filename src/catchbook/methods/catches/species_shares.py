@@ -16,9 +16,9 @@ from catchbook.assess.sampling import resampled_sums
 from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._codes import chosen, linked, speller
 from catchbook.methods._samples import Sampled, by_region, spread, thin_sample
-from catchbook.schemas.apportion import DISCARDED
 from catchbook.schemas.codes import matches
 from catchbook.schemas.settings import Codes
+from catchbook.schemas.settings.apportion import DISCARDED
 
 _SAMPLES = {
     "observer": """

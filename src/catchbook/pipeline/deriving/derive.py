@@ -51,8 +51,8 @@ def derive(bench: Workbench, run_id: int, gone: set[int], full: bool = False) ->
 def build_codes(builder: Builder) -> None:
     """Finds the codes, and spares the other models from looking up fields that need no respelling."""
     builder.build("codes", "changed_spellings")
-    respelt = builder.db.execute("select distinct field from changed_spellings").fetchall()
-    builder.catalogue = builder.catalogue.having(*coded_views({field for (field,) in respelt}))
+    changed = builder.db.execute("select distinct field from changed_spellings").fetchall()
+    builder.catalogue = builder.catalogue.having(*coded_views({field for (field,) in changed}))
 
 
 def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -> None:

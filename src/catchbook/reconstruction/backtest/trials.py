@@ -12,8 +12,8 @@ from catchbook.models.builder import Builder
 from catchbook.models.model import Model, made, models_in
 from catchbook.reconstruction.effort import model as effort_model
 from catchbook.reconstruction.species.apportion import rule_models
-from catchbook.schemas.config import Config
 from catchbook.schemas.effort import FIELDS
+from catchbook.schemas.settings.project import Config
 
 _OWN = {part.name: part for part in models_in(Path(__file__).parent)}
 SCORES = _OWN["backtest_scores"].sql

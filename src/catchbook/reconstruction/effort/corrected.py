@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model
-from catchbook.schemas.config import Config
 from catchbook.schemas.effort import FIELDS, PUBLISHED, TOTALS, total_sql
 from catchbook.schemas.kinds import EVENT_FIELDS
+from catchbook.schemas.settings.project import Config
 from catchbook.validation.columns import named
 
 _FACTS = [

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, made
 from catchbook.reconstruction.effort.random_effects import Floats, predict
-from catchbook.schemas.config import Config
 from catchbook.schemas.effort import FIELDS
+from catchbook.schemas.settings.project import Config
 
 PREDICTIONS = pa.schema(
     {

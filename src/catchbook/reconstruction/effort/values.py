@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, union
 from catchbook.reconstruction.rules import first_broken
-from catchbook.schemas.config import Config
 from catchbook.schemas.effort import FIELDS, formula_sql
+from catchbook.schemas.settings.project import Config
 
 _CONTEXT = "event_key, is_monthly, days_in_month, vessel_year, fleet_month, fleet_year"
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model
 from catchbook.reconstruction.rules import first_broken
-from catchbook.schemas.config import Config
+from catchbook.schemas.settings.project import Config
 
 
 def models(config: Config, references: References) -> Iterator[Model]:

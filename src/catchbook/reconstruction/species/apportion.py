@@ -6,8 +6,8 @@ from pathlib import Path
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, models_in, union
 from catchbook.reconstruction.species.rule_tables import rule_tables
-from catchbook.schemas.apportion import Apportion
-from catchbook.schemas.config import Config
+from catchbook.schemas.settings.apportion import Apportion
+from catchbook.schemas.settings.project import Config
 
 _HERE = Path(__file__).parent
 _NO_KEY = "cast(null as bigint) as event_key"

@@ -8,10 +8,10 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.reference import References, Rows, columns_of
 from catchbook.models.model import Model, made
-from catchbook.schemas.apportion import DONORS, Apportion
 from catchbook.schemas.codes import matches
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.reference import LINKS
+from catchbook.schemas.settings.apportion import DONORS, Apportion
 from catchbook.validation.codes.references import coded_table
 from catchbook.validation.codes.spelling import speller
 

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, made
 from catchbook.schemas.codes import matches
-from catchbook.schemas.config import Config
+from catchbook.schemas.settings.project import Config
 from catchbook.validation.codes.spelling import speller
 
 _GEAR_KINDS = {"gn": "gillnet", "gillnet": "gillnet", "ll": "longline", "longline": "longline"}

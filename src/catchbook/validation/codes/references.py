@@ -9,8 +9,8 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.reference import OVERRIDE_COLUMNS, References, Rows, columns_of
 from catchbook.models.model import Model, made
-from catchbook.schemas.config import Config
 from catchbook.schemas.reference import AREAS, CONVERSIONS, SPECIES
+from catchbook.schemas.settings.project import Config
 from catchbook.validation.codes.spelling import speller
 
 # The columns that hold codes, and the field of each.

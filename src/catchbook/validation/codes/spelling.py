@@ -10,9 +10,9 @@ from duckdb import DuckDBPyConnection
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, made, model, union
 from catchbook.schemas.codes import Speller
-from catchbook.schemas.config import Config
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import STORED, stored_columns
+from catchbook.schemas.settings.project import Config
 
 _USUAL_GEARS = ("gillnet", "longline", "handline", "dropline", "trawl")
 _COLUMNS = pa.schema(
@@ -75,10 +75,10 @@ def _codes(references: References, db: DuckDBPyConnection) -> pa.Table:
     )
 
 
-def coded_views(respelt: Container[str]) -> Iterator[Model]:
-    """`coded_NAME` for each stored table. Only the fields in `respelt` need looking up."""
+def coded_views(changed: Container[str]) -> Iterator[Model]:
+    """`coded_NAME` for each stored table. Only the fields in `changed` need looking up."""
     for table, columns in _CODED.items():
-        changing = {name: field for name, field in columns.items() if field in respelt}
+        changing = {name: field for name, field in columns.items() if field in changed}
         values = ", ".join(
             f"coalesce({name}_codes.code, t.{name}) as {name}" if name in changing else f"t.{name}"
             for name in stored_columns(table)

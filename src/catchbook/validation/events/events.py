@@ -5,9 +5,9 @@ from pathlib import Path
 
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, models_in, union
-from catchbook.schemas.config import Config
 from catchbook.schemas.effort import FIELDS
 from catchbook.schemas.kinds import EVENT_FIELDS, SAMPLED_KINDS
+from catchbook.schemas.settings.project import Config
 from catchbook.validation.columns import SUPPLIED, event_id, merged, placed
 
 _COLUMNS = ["line", *EVENT_FIELDS]

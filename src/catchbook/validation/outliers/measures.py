@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, union
-from catchbook.schemas.config import Config
 from catchbook.schemas.effort import FIELDS
+from catchbook.schemas.settings.project import Config
 
 
 def models(config: Config, references: References) -> Iterator[Model]:

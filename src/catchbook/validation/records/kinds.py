@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator
 
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, union
-from catchbook.schemas.config import Config
 from catchbook.schemas.effort import FIELDS
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import (
@@ -14,6 +13,7 @@ from catchbook.schemas.kinds import (
     SAMPLED_KINDS,
     stored_columns,
 )
+from catchbook.schemas.settings.project import Config
 from catchbook.validation.columns import calendar, event_id, merged, named, placed
 
 _ORIGIN = ("source", "file_id", "line", "event_key")

@@ -6,7 +6,7 @@ from pathlib import Path
 from catchbook.ingest.reference import References
 from catchbook.models.database import quoted
 from catchbook.models.model import Model, model, models_in, union
-from catchbook.schemas.config import Config
+from catchbook.schemas.settings.project import Config
 from catchbook.validation.columns import event_id
 
 # Flags that are raised while a file is read, and so have no SQL file.

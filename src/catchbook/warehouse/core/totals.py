@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, union
-from catchbook.schemas.config import Config
 from catchbook.schemas.effort import PUBLISHED
 from catchbook.schemas.kinds import OTHER_KINDS, final_model, stored_columns
+from catchbook.schemas.settings.project import Config
 from catchbook.validation.columns import calendar, named
 
 # Each of these is logged when the uplift raises it, under the name beside it.

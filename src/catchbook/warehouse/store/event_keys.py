@@ -2,9 +2,9 @@
 
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.models.database import quoted
-from catchbook.schemas.config import Source
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import EVENT_FIELDS, KINDS
+from catchbook.schemas.settings.project import Source
 
 # Unnamed rows that agree on these are one event.
 _IDENTITY = (

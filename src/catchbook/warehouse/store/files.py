@@ -17,9 +17,9 @@ from catchbook.ingest.formats.detect import is_text
 from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.records import Records, SharedLayouts
 from catchbook.progress import Progress
-from catchbook.schemas.config import Source
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.kinds import KINDS
+from catchbook.schemas.settings.project import Source
 from catchbook.warehouse.store.rows import Loader
 
 # So many files, each under so many bytes, are converted in bundles of about so many rows.

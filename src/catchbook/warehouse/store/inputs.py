@@ -6,9 +6,9 @@ from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.reference import References
 from catchbook.models.database import quoted
 from catchbook.models.model import Model, model
-from catchbook.schemas.config import Config
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
+from catchbook.schemas.settings.project import Config
 from catchbook.validation.columns import SUPPLIED
 from catchbook.warehouse.store.layout import TABLES
 

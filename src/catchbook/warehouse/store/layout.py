@@ -10,8 +10,8 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.errors import CatchbookError
 from catchbook.schemas.fields import about
-from catchbook.schemas.gate import LOAD
 from catchbook.schemas.kinds import STORED, stored_columns
+from catchbook.schemas.settings.gate import LOAD
 from catchbook.warehouse.store.migrations import FORMAT_VERSION, migrate
 
 _PER_FILE = {

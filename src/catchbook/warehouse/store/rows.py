@@ -13,9 +13,9 @@ from catchbook.ingest.formats.table import FILE_STEP, decoded
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.records import Batch
 from catchbook.ingest.repeats import Seen, mixed
-from catchbook.schemas.config import Source
 from catchbook.schemas.contract import any_breach, faults_sql
 from catchbook.schemas.kinds import EVENT_FIELDS, KINDS, LOGBOOK_CATCH_FIELDS, stored_columns
+from catchbook.schemas.settings.project import Source
 from catchbook.warehouse.store.event_keys import with_keys
 from catchbook.warehouse.store.layout import forget_files
 

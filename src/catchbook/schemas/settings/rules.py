@@ -1,41 +1,13 @@
 """The `[rules]` and `[checks]` settings, and what each profile makes of them."""
 
-from collections.abc import Iterable
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
-    GetPydanticSchema,
     model_validator,
 )
-from pydantic_core.core_schema import literal_schema
 
-
-def _as_text(value: object) -> object:
-    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
-
-
-Code = Annotated[str, BeforeValidator(_as_text)]
-Codes = Annotated[list[Code], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
-# TOML has no null, so `false` switches off a limit that a profile sets.
-_OFF = BeforeValidator(lambda value: None if value is False else value)
-Limit = Annotated[float | None, _OFF]
-Year = Annotated[int | None, _OFF]
-
-
-def one_of(names: Iterable[str]) -> GetPydanticSchema:
-    """What `Literal` does, for names that come from a list."""
-    return GetPydanticSchema(lambda *_: literal_schema(list(names)))
-
-
-class Section(BaseModel):
-    """A table of the configuration file."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
+from catchbook.schemas.settings import Codes, Limit, Section, Year
 
 PROFILES: dict[str, dict[str, Any]] = {
     "general": {},
@@ -107,7 +79,7 @@ class Rules(Section):
     later_limit_from_year: Year = Field(None, description="The calendar year in which it does.")
     bait_species: Codes = Field([], description="A return with only these is outside the fishery.")
     neighbour_records: int = Field(
-        0, ge=0, description="Valid records on each side that mend an impossible day; 0 is off."
+        0, ge=0, description="Valid records on each side that replace an impossible day; 0 is off."
     )
     uplift: float = Field(0, ge=0, le=10, description="The share added for missing returns.")
     uplift_before_year: Year = Field(None, description="The first calendar year with no uplift.")

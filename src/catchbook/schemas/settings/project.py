@@ -9,13 +9,14 @@ import pandera.pandas as pa
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from catchbook.schemas import units
-from catchbook.schemas.apportion import Apportion
-from catchbook.schemas.engine import Engine
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.fields import about
-from catchbook.schemas.gate import Gate
 from catchbook.schemas.kinds import KINDS
-from catchbook.schemas.settings import Checks, Code, Codes, Rules, Section
+from catchbook.schemas.settings import Code, Codes, Section
+from catchbook.schemas.settings.apportion import Apportion
+from catchbook.schemas.settings.engine import Engine
+from catchbook.schemas.settings.gate import Gate
+from catchbook.schemas.settings.rules import Checks, Rules
 
 
 def _written_value(value: object) -> object:

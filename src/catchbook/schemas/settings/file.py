@@ -8,9 +8,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from catchbook.schemas.config import Config
 from catchbook.schemas.errors import ConfigError, suggest
 from catchbook.schemas.names import CONFIG_NAME
+from catchbook.schemas.settings.project import Config
 
 Model = TypeVar("Model", bound=BaseModel)
 
