@@ -151,13 +151,6 @@ def export(
     from catchbook.exports.export import export as write
     from catchbook.exports.options import Options
 
-    a, b, c = (
-        (names,) if isinstance(names, str) else tuple(names)
-        for names in (species, regions, indices)
-    )
-    return write(
-        Path(project),
-        format,
-        Path(out),
-        Options(a, b, c, scenario, min_vessels, length_bin_cm, growth),
-    )
+    chosen = [(n,) if isinstance(n, str) else tuple(n) for n in (species, regions, indices)]
+    options = Options(chosen[0], chosen[1], chosen[2], scenario, min_vessels, length_bin_cm, growth)
+    return write(Path(project), format, Path(out), options)

@@ -22,11 +22,7 @@ class Bundle(Table):
         """Reads a file's rows. If it is refused, the bundle stays as it was."""
         start = len(self.files) * FILE_STEP
         chunks = [
-            Chunk(
-                c.lines + start,
-                c.cells,
-                broken=[(n + start, text, why) for n, text, why in c.broken],
-            )
+            Chunk(c.lines + start, c.cells, broken=[(n + start, t, w) for n, t, w in c.broken])
             for c in records.table.read()
         ]
         self._chunks += chunks

@@ -39,13 +39,8 @@ def find_files(patterns: list[str], project: Path, tables: Iterable[str] = ()) -
         matches += map(Path, glob.glob(any_case, root_dir=project, recursive=True))  # noqa: PTH207
     # Excel keeps a ~$ file beside each workbook that is open.
     files = [m for m in matches if (project / m).is_file() and not m.name.startswith("~$")]
-    own = {
-        CONFIG_NAME,
-        REPORT_NAME,
-        WAREHOUSE_NAME,
-        WAITING_NAME,
-        *(label(Path(t), project) for t in tables),
-    }
+    own = {CONFIG_NAME, REPORT_NAME, WAREHOUSE_NAME, WAITING_NAME}
+    own |= {label(Path(table), project) for table in tables}
     found = sorted((label(match, project), project / match) for match in files)
     return {
         name: path

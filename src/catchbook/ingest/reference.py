@@ -26,16 +26,9 @@ Rows = list[dict[str, Any]]
 _KEEP = ("keep as reported", "keep")
 _OVERRIDABLE = (*EFFORT, "catch_kg", "in_fishery")
 OVERRIDE_COLUMNS = pa.schema(
-    {
-        "line": pa.int64(),
-        "event_id": pa.string(),
-        "field": pa.string(),
-        "species": pa.string(),
-        "value": pa.float64(),
-        "is_known_species": pa.bool_(),
-        "is_kept": pa.bool_(),
-        "reason": pa.string(),
-    }
+    dict.fromkeys(("event_id", "field", "species", "reason"), pa.string())
+    | dict.fromkeys(("is_known_species", "is_kept"), pa.bool_())
+    | {"line": pa.int64(), "value": pa.float64()}
 )
 
 

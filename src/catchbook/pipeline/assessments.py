@@ -27,10 +27,8 @@ def run_assessments(
     db: DuckDBPyConnection, project: Project, scratch: Path, progress: Progress, full: bool
 ) -> None:
     """Brings `store.assessments` and `store.estimates` up to date."""
-    earlier = {
-        row["assessment"]: row
-        for row in fetch(db, "select * exclude (draws) from store.assessments")
-    }
+    stored = fetch(db, "select * exclude (draws) from store.assessments")
+    earlier = {row["assessment"]: row for row in stored}
     for name in set(earlier) - set(project.assessments):
         _forget(db, name)
     if project.assessments:

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from duckdb import DuckDBPyConnection
+from duckdb import CatalogException, DuckDBPyConnection
 
 from catchbook.fingerprints import code_hash
 from catchbook.ingest.archive import Archive, sha256_of
@@ -30,20 +30,10 @@ def note_for(
     summary: Summary,
 ) -> str:
     """`tables` are the reference files. `read` has their hashes, and those of all other files used."""
-    is_dated = db.execute(
-        "select count(*) > 0 from core.event_flags where rule = 'future_date'"
-    ).fetchall()[0][0]
-    until = str(date.today()) if is_dated else None
-    return json.dumps(
-        {
-            "code": code_hash(),
-            "patterns": patterns,
-            "tables": tables,
-            "read": read,
-            "until": until,
-            "summary": summary,
-        }
-    )
+    is_dated = db.execute("from core.event_flags where rule = 'future_date' limit 1").fetchall()
+    note: dict[str, Any] = {"code": code_hash(), "until": str(date.today()) if is_dated else None}
+    note |= {"patterns": patterns, "tables": tables, "read": read, "summary": summary}
+    return json.dumps(note)
 
 
 def record_quiet_night(
@@ -53,14 +43,11 @@ def record_quiet_night(
     if not copy.exists():
         return None
     with writable(copy) as db:
-        tables = db.execute(
-            "select count(*) from duckdb_tables() where schema_name = 'store' and table_name = 'meta'"
-        )
-        if not tables.fetchall()[0][0]:
+        try:
+            query = "select value from store.meta where key = ? and value <> ''"
+            notes = db.execute(query, [NOTE]).fetchall()
+        except CatalogException:  # It is someone else's database, which a full run will say.
             return None
-        notes = db.execute(
-            f"select value from store.meta where key = '{NOTE}' and value <> ''"
-        ).fetchall()
         if not notes or (note := json.loads(notes[0][0]))["code"] != code_hash():
             return None
         known = db.execute("select source, file, sha256 from store.catalog").fetchall()
@@ -83,27 +70,19 @@ def record_quiet_night(
 def _is_unchanged(
     note: dict[str, Any], known: set[tuple[str, str, str]], folder: Path, arrivals: Arrivals
 ) -> bool:
-    names = {(source, file) for source, file, _ in known}
     found = [
         (source, file, path)
         for source, patterns in note["patterns"].items()
         for file, path in find_files(patterns, folder, note["tables"]).items()
     ]
-    if note["until"] not in (None, str(date.today())) or any(
-        (source, file) not in names for source, file, _ in found
-    ):
+    are_named = {entry[:2] for entry in found} <= {entry[:2] for entry in known}
+    if not are_named or note["until"] not in (None, str(date.today())):
         return False
     try:
         hashes = {(source, file, arrivals.sha256(path)) for source, file, path in found}
-        is_read_alike = all(
-            sha256_of(folder / name) == sha256 for name, sha256 in note["read"].items()
-        )
+        read = {name: sha256_of(folder / name) for name in note["read"]}
     except OSError:
         return False
     archive = Archive(folder)
-    return (
-        is_read_alike
-        and hashes <= known
-        and archive.index.exists()
-        and all(archive.path(h).exists() for _, _, h in hashes)
-    )
+    kept = [archive.index, *(archive.path(sha256) for _, _, sha256 in hashes)]
+    return read == note["read"] and hashes <= known and all(path.exists() for path in kept)

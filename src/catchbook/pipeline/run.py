@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-from catchbook.importing import quick_imports
+from catchbook.importing import import_quickly, quick_imports
 from catchbook.ingest.archive import Archive, flush_to_disk
 from catchbook.pipeline.choices import Choices
 from catchbook.pipeline.files.archiving import Arrivals
@@ -41,7 +41,15 @@ def run(folder: Path, choices: Choices, progress: Progress) -> Summary:
     with plain_failures(), publish.workspace(folder, choices.wait, progress.say) as scratch:
         with Arrivals(folder, scratch, choices.full) as arrivals, ThreadPoolExecutor(1) as disk:
             copying = disk.submit(publish.working_copy, folder, scratch)
-            summary = _bring_up_to_date(copying, folder, arrivals, choices, started, progress)
+            summary: Summary | None = None
+            if not (choices.full or choices.report or choices.withdrawal):
+                quiet = import_quickly("catchbook.pipeline.quiet")
+                summary = quiet.record_quiet_night(copying.result(), folder, arrivals, started)
+            if summary is None:
+                with quick_imports():
+                    arrivals.start()
+                    from catchbook.pipeline.update import update
+                summary = update(copying.result(), folder, arrivals, choices, started, progress)
         if summary["gate"]["verdict"] == "stopped":
             _place_report(summary, scratch, folder)
             failures = "\n".join(summary["gate"]["failures"])
@@ -64,27 +72,6 @@ def _publish(copy: Path, folder: Path) -> None:
     publish.publish(copy, folder)
     if (index := copy.with_name(archive.index.name)).exists():
         index.replace(archive.index)
-
-
-def _bring_up_to_date(
-    copying: Future[Path],
-    folder: Path,
-    arrivals: Arrivals,
-    choices: Choices,
-    started: datetime,
-    progress: Progress,
-) -> Summary:
-    with quick_imports():
-        from catchbook.pipeline.quiet import record_quiet_night
-    has_work = choices.full or choices.report or choices.withdrawal or arrivals.is_plainly_new()
-    if not has_work and (
-        summary := record_quiet_night(copying.result(), folder, arrivals, started)
-    ):
-        return summary
-    with quick_imports():
-        arrivals.start()
-        from catchbook.pipeline.update import update
-    return update(copying.result(), folder, arrivals, choices, started, progress)
 
 
 def _place_report(summary: Summary, scratch: Path, folder: Path) -> None:

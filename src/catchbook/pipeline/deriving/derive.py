@@ -74,13 +74,8 @@ def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -
     builder.drop(name for name, model in catalogue.items() if model.kind == "view")
     bench.progress.stage("Checking and correcting", len(sets) * len(catalogue.kept("by year")))
     for number, of_set in enumerate(sets):
-        _derive_set(
-            bench,
-            builder,
-            of_set,
-            is_first=years is None and not number,
-            is_again=years is not None,
-        )
+        is_again = years is not None
+        _derive_set(bench, builder, of_set, not is_again and not number, is_again)
 
     bench.progress.stage("Adding up")
     views = catalogue.kept("view")

@@ -18,8 +18,8 @@ class Arrivals:
         self._packs_all = full or not self._archive.folder.exists()
         self._background = ThreadPoolExecutor(2)
         self._expected = _files_named(project)
-        latest_first = sorted([] if self._packs_all else self._expected, key=_saved, reverse=True)
-        self._hashes = {path: self._background.submit(sha256_of, path) for path in latest_first}
+        to_hash = [] if self._packs_all else self._expected
+        self._hashes = {path: self._background.submit(sha256_of, path) for path in to_hash}
         self._started: dict[Path, Future[tuple[str, Path | None] | OSError]] = {}
         self._is_over = False
         self.copies: dict[str, Path] = {}
@@ -34,13 +34,6 @@ class Arrivals:
     def sha256(self, path: Path) -> str:
         """A file's hash."""
         return self._hashes[path].result() if path in self._hashes else sha256_of(path)
-
-    def is_plainly_new(self) -> bool:
-        """Whether the latest file is not yet archived, which is known without waiting for the rest."""
-        latest = next(iter(self._hashes.values()), None)
-        if latest is None or latest.exception():
-            return False
-        return not self._archive.path(latest.result()).exists()
 
     def start(self, paths: list[Path] | None = None) -> None:
         """Compresses what is new, outside the archive: by default, what the configuration seems to name."""
@@ -83,12 +76,6 @@ class Arrivals:
     def _stop_if_over(self, _: bytes) -> None:
         if self._is_over:
             raise CancelledError
-
-
-def _saved(path: Path) -> float:
-    with suppress(OSError):
-        return path.stat().st_mtime
-    return 0
 
 
 def _files_named(project: Path) -> list[Path]:

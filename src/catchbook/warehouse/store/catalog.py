@@ -101,11 +101,9 @@ class Catalog:
         known = [
             e for e in sorted(self.entries) if e.state in states and source in (None, e.source)
         ]
-        found = [e for e in known if e.file == file] or [
-            e
-            for e in known
-            if Path(e.file).name == file or (len(file) >= 8 and e.sha256.startswith(file))
-        ]
+        by_hash = [e for e in known if len(file) >= 8 and e.sha256.startswith(file)]
+        found = [e for e in known if e.file == file]
+        found = found or [e for e in known if Path(e.file).name == file or e in by_hash]
         if not found:
             close = nearest(file, [entry.file for entry in known])
             hint = f' The nearest is "{close}".' if close else ""

@@ -127,12 +127,9 @@ class Loader:
         is_stored = lines != _NO_LINE
         is_stored[is_stored] = ~self._events_seen.add(named["version"].to_numpy()[is_stored])
         heads = heads.drop_columns("line").append_column("line", pa.array(lines))
-        self._insert(
-            "logbook_events", heads.append_column("event_key", named["event_key"]).filter(is_stored)
-        )
-        self._insert(
-            "logbook_catch", catch.append_column("event_key", named["event_key"].take(run))
-        )
+        keys = named["event_key"]
+        self._insert("logbook_events", heads.append_column("event_key", keys).filter(is_stored))
+        self._insert("logbook_catch", catch.append_column("event_key", keys.take(run)))
 
     def _named(self, records: pa.Table) -> pa.Table:
         """Each record's `event_key`, and a `version` that differs with its file and event fields."""
