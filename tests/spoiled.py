@@ -115,5 +115,5 @@ def with_every_rule(folder):
 
 
 def every_model(folder):
-    config = Opened.open(with_every_rule(folder).folder).config
-    return all_models(config, read_references(folder, config, folder))
+    project = Opened.open(with_every_rule(folder).folder)
+    return all_models(project.config, read_references(project.tables, project.config, folder))

@@ -20,9 +20,10 @@ def explain(project: Path, name: str, take: Take[Table]) -> tuple[str, dict[str,
     with published(project) as db:
         if is_explainable(db):
             return explanation(db, name, take)
+        ((config,),) = db.execute("select arg_max(config, run_id) from runs").fetchall()
     from catchbook.pipeline.rehearsals import derived_afresh
 
-    with derived_afresh(project) as db:
+    with derived_afresh(project, config) as db:
         return explanation(db, name, take)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+import catchbook
 from catchbook.pipeline.deriving import derive
 
 HEADER = "event,vessel,date,hours_per_shot,gear,species,catch_kg,remark"
@@ -69,3 +70,18 @@ def test_an_event_that_stands_as_reported_is_stored_once_and_nowhere_else(projec
     assert project.one("select sum(catch_kg) from catch") == 3 * 210
     large = "select table_name, estimated_size from duckdb_tables() where estimated_size >= 20 order by 1"
     assert project.rows(large) == [("logbook_catch", 62), ("logbook_events", 20)]
+
+
+def test_a_night_in_several_sets_of_years_equals_a_rebuild(project, monkeypatch):
+    monkeypatch.setattr(derive, "_BATCH_EVENTS", 3)
+    project.load(source=CODES, logbook="\n".join([HEADER, *ROWS]))
+    before = project.snapshot()
+    late = [f"{year}d,A,{year}-03-01,,X,P,5," for year in (1999, 2000, 2001, 2002)]
+    project.write("inbox/logbook_late.csv", "\n".join([HEADER, *late]))
+    project.run()
+    nightly = project.snapshot()
+    assert project.column("select hours_fished from effort where event like '200_d'") == [6, 6, 6]
+    project.run(full=True)
+    assert project.snapshot() == nightly
+    catchbook.withdraw("logbook_late.csv", project.folder)  # This leaves no event in 1999.
+    assert project.snapshot() | {"files": []} == before | {"files": []}

@@ -36,6 +36,20 @@ def contents(project, last_run):
         return {view: pinned.digest(db, query, views[view]) for view, query in rows.items()}
 
 
+def assert_explained_alike(project, which):
+    explained = json.loads((project.folder / "explained.json").read_text())
+    for event, parts in list(explained.items())[which]:
+        found = catchbook.explain(event, project.folder)
+        assert {part: len(rows) for part, rows in found.items()} == {
+            part: len(rows) for part, rows in parts.items()
+        }
+        assert list(found["rows"]["fate"]) == [row["fate"] for row in parts["rows"]]
+        assert list(found["donors"]["event_id"]) == [row["event_id"] for row in parts["donors"]]
+        assert list(found["catch"]["catch_kg"].fillna(-1)) == [
+            -1 if row["catch_kg"] is None else row["catch_kg"] for row in parts["catch"]
+        ]
+
+
 def test_every_format_has_a_stored_project():
     for version in range(1, migrations.FORMAT_VERSION + 1):
         assert f"format_{version}_every_kind.tar.xz" in STORED
@@ -61,17 +75,15 @@ def test_a_stored_project_gives_the_same_rows_and_event_ids(project, demo, name)
 def test_commands_read_a_stored_project_before_any_new_run(project, name):
     unpack(project, name)
     before = (project.folder / "warehouse.duckdb").read_bytes()
-    for event, parts in json.loads((project.folder / "explained.json").read_text()).items():
-        found = catchbook.explain(event, project.folder)
-        assert {part: len(rows) for part, rows in found.items()} == {
-            part: len(rows) for part, rows in parts.items()
-        }
-        assert list(found["rows"]["fate"]) == [row["fate"] for row in parts["rows"]]
-        assert list(found["donors"]["event_id"]) == [row["event_id"] for row in parts["donors"]]
+    config = (project.folder / "catchbook.toml").rename(project.folder / "set aside")
+    assert_explained_alike(project, slice(2))
+    config.rename(project.folder / "catchbook.toml")
     assert len(catchbook.backtest(project.folder, repeats=1))
     for form, options in {"csv": {"min_vessels": 3}, "jabba": {"species": "18007"}}.items():
         assert catchbook.export(form, project.folder / form, project.folder, **options)["outputs"]
     assert (project.folder / "warehouse.duckdb").read_bytes() == before
+    project.run()
+    assert_explained_alike(project, slice(None))
 
 
 def test_migrations_run_in_order_and_a_newer_format_is_refused(project, monkeypatch):

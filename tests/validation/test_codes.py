@@ -85,3 +85,17 @@ def test_an_override_takes_effect_once_another_year_makes_its_species_known(proj
     assert project.one(
         "select species, catch_kg from catch where event_id = 'logbook:1' and catch_kg < 10"
     ) == ("Ray", 7)
+
+
+def test_rows_whose_species_differ_only_by_a_space_are_not_duplicates(project):
+    rows = [f"A,2000-01-01,{code},10" for code in ("A B", "AB", "ab")]
+    project.load(logbook="\n".join(["vessel,date,species,catch_kg", *rows]))
+    assert project.one("select rows_loaded, rows_duplicate from files") == (2, 1)
+
+
+def test_a_new_spelling_in_any_kind_is_joined_on_the_night_that_it_comes(project):
+    header = "year,fishery,species,catch_kg\n"
+    project.load(landings=f"{header}2001,Trawl,P,1\n2002,Trawl,P,2\n")
+    project.write("inbox/landings_2.csv", f"{header}2003,TRAWL,P,4\n")
+    project.run()
+    assert project.rows("select fishery, sum(catch_kg) from landings group by 1") == [("Trawl", 7)]

@@ -138,14 +138,9 @@ class Converter:
         if faults:
             which = np.searchsorted(list(faults), unread.indices.to_numpy()[rejected])
             reasons = pa.array(list(faults.values()), pa.string()).take(which)
-        spans = [
-            i
-            for i, o in zip(others, outcomes, strict=True)
-            if isinstance(o[0], dates.FinancialYear)
-        ]
-        return Converted(
-            result, texts, rejected, reasons, _positions(unread, doubts), _positions(unread, spans)
-        )
+        read = zip(others, outcomes, strict=True)
+        spans = _positions(unread, [i for i, o in read if isinstance(o[0], dates.FinancialYear)])
+        return Converted(result, texts, rejected, reasons, _positions(unread, doubts), spans)
 
     def _read_distinct(self, distinct: pa.Array) -> tuple[pa.Array, Sequence[int], list[_Outcome]]:
         """The values of some texts, and the place and outcome of any that may be at fault."""

@@ -129,7 +129,8 @@ class Records:
         size = len(chunk.lines)
         columns = {"line": pa.array(chunk.lines)}
         if about(self._schema, "repeats_count_once"):
-            columns["row_hash"] = pa.array(row_hashes(chunk))
+            species = fields["species"].values if "species" in fields else None
+            columns["row_hash"] = pa.array(row_hashes(chunk, species))
         if self._by_row:
             columns["row_text"] = row_texts(chunk)
         for name, column in self._schema.columns.items():

@@ -79,14 +79,14 @@ def _fault(name: str, row: dict[str, Any], field: str | None, problem: str) -> C
     return ConfigError(f"{name}, line {row['line']}{f', {field}' if field else ''}: {problem}")
 
 
-def read_references(folder: Path, config: Config, scratch: Path) -> References:
-    """Reads and checks every reference file."""
+def read_references(paths: dict[str, Path], config: Config, scratch: Path) -> References:
+    """Reads and checks every reference file. `paths` has where each one is."""
     hashes = {}
 
     def read(key: str, name: str | None, schema: pandera.DataFrameSchema) -> tuple[Rows, str]:
         if name is None:
             return [], ""
-        if not (path := folder / name).is_file():
+        if not (path := paths[name]).is_file():
             raise ConfigError(f"{CONFIG_NAME}: {key}: There is no file {name}. Correct the path.")
         hashes[name] = sha256_of(path)
         return read_table(path, name, schema, scratch), name
@@ -100,12 +100,10 @@ def read_references(folder: Path, config: Config, scratch: Path) -> References:
     }
     spell = Speller(aliases["species"].items())
     logbooks = [name for name, source in config.sources.items() if source.kind == "logbook"]
-    overrides = _overrides(
-        *read("rules.overrides", config.rules.overrides, OVERRIDES), logbooks, spell
-    )
-    factors = _factors(
-        *read("reference.conversions", config.reference.conversions, CONVERSIONS), spell
-    )
+    overrides, overrides_file = read("rules.overrides", config.rules.overrides, OVERRIDES)
+    overrides = _overrides(overrides, overrides_file, logbooks, spell)
+    factors, factors_file = read("reference.conversions", config.reference.conversions, CONVERSIONS)
+    factors = _factors(factors, factors_file, spell)
     links = {
         name: checked_links(*read("apportion.links", name, LINKS), spell)
         for name in sorted({rule.links for rule in config.apportion if rule.links})

@@ -56,8 +56,8 @@ def row_texts(chunk: Chunk) -> pa.Array:
     return _folded(pc.binary_join_element_wise(*chunk.cells, "\x1f", null_handling="replace"))
 
 
-def row_hashes(chunk: Chunk) -> NDArray[np.uint64]:
-    """A number that is the same for rows whose cells differ only in case and spaces."""
+def row_hashes(chunk: Chunk, species: pa.DictionaryArray | None) -> NDArray[np.uint64]:
+    """A number that is the same for rows of one species whose cells differ only in case and spaces."""
     distinct = pa.concat_arrays([column.dictionary for column in chunk.coded]).fill_null("")
     of_texts = hash_array(_folded(distinct).to_numpy(zero_copy_only=False), categorize=False)
     hashes, start = np.zeros(len(chunk.lines), dtype=np.uint64), 0
@@ -65,6 +65,9 @@ def row_hashes(chunk: Chunk) -> NDArray[np.uint64]:
         hashes *= _MIXER
         hashes += of_texts[start:].take(column.indices.to_numpy())
         start += len(column.dictionary)
+    if species is not None:
+        codes = pc.utf8_upper(species.dictionary).fill_null("").to_numpy(zero_copy_only=False)
+        hashes = mixed(hashes, hash_array(codes, categorize=False).take(species.indices.to_numpy()))
     return hashes
 
 

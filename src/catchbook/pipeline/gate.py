@@ -28,9 +28,8 @@ def judge(
         bench.progress.stage("Judging the load")
         trials = [("gate", gate_suite(gate), "load")]
         trials += [(name, *_own_suite(bench.project.folder / name, name)) for name in gate.suites]
-        found = unmet(
-            [(name, suite, as_frame(db.sql(f'from "{view}"'))) for name, suite, view in trials]
-        )
+        tables = [(name, suite, as_frame(db.sql(f'from "{view}"'))) for name, suite, view in trials]
+        found = unmet(tables)
     failures = [message for is_critical, message in found if is_critical]
     verdict = Verdict(verdict="passed" if gate else "none", failures=failures)
     if failures:

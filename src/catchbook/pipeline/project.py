@@ -1,6 +1,7 @@
 """A project: its folder and its checked configuration."""
 
 import hashlib
+import json
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -27,6 +28,8 @@ class Project:
     config_sha256: str
     # In an order that puts each after those it needs.
     assessments: dict[str, Method]
+    # Where each reference file is.
+    tables: dict[str, Path]
 
     @classmethod
     def open(cls, folder: Path) -> "Project":
@@ -41,7 +44,26 @@ class Project:
             if name not in all_checks():
                 problem = f'There is no check "{name}". {suggest(name, all_checks())}'
                 raise config_error(["checks", "skip"], problem, text)
-        return cls(folder, config, hashlib.sha256(content).hexdigest(), _assessments(config, text))
+        sha256, tables = (
+            hashlib.sha256(content).hexdigest(),
+            {n: folder / n for n in config.reference_files},
+        )
+        return cls(folder, config, sha256, _assessments(config, text), tables)
+
+    @classmethod
+    def as_recorded(cls, folder: Path, recorded: str, scratch: Path) -> "Project":
+        """The project of an earlier run, from its `config` in the view `runs` and the archive."""
+        settings = json.loads(recorded)
+        tables = {
+            name: scratch / sha256 for name, sha256 in settings.pop("reference_files").items()
+        }
+        for name, path in tables.items():
+            Archive(folder).extract(path.name, path, name)
+        given = json.loads(
+            recorded, object_hook=lambda o: {k: v for k, v in o.items() if v is not None}
+        )
+        config = Config.model_validate(settings | {"sources": given["sources"], "engine": {}})
+        return cls(folder, config, "", {}, tables)
 
     @property
     def archive(self) -> Archive:

@@ -37,9 +37,12 @@ def _rehearsal(project: Project, progress: Progress) -> Iterator[Workbench]:
 
 
 @contextmanager
-def derived_afresh(folder: Path) -> Iterator[DuckDBPyConnection]:
-    """The published records, with the working tables that this release would make of them."""
-    with _rehearsal(Project.open(folder), Progress()) as bench:
+def derived_afresh(folder: Path, config: str) -> Iterator[DuckDBPyConnection]:
+    """The published records under a run's `config`, with this release's working tables."""
+    with (
+        tempfile.TemporaryDirectory() as tables,
+        _rehearsal(Project.as_recorded(folder, config, Path(tables)), Progress()) as bench,
+    ):
         derive(bench, 0, set())
         yield bench.db
 

@@ -57,7 +57,7 @@ class Workbench:
 @contextmanager
 def workbench(project: Project, copy: Path, progress: Progress) -> Iterator[Workbench]:
     """Reads the reference tables and opens the copy, whose folder is the scratch space."""
-    references = read_references(project.folder, project.config, copy.parent)
+    references = read_references(project.tables, project.config, copy.parent)
     with writable(copy, project.config.engine.duckdb_settings) as db:
         layout.prepare(db)
         define_macros(db)

@@ -36,7 +36,7 @@ _SAMPLE = """
     ) c using (event_id)
     where $from_observers
     union all
-    select e.source, event_id, event_id, e.region, e.gear, e.fishing_year, e.{measure}_before_uplift, c.species,
+    select e.source, event_id, event_id, e.region, e.gear, e.fishing_year, {logged}, c.species,
         case when c.species is null then 0 else c.catch_kg / e.uplift_factor end
     from core.corrected_effort e left join catch c using (event_id)
     where not $from_observers and list_contains($sources, e.source) and not e.is_corrected
@@ -46,7 +46,7 @@ _EFFORT = """
     select source, region, gear, fishing_year, exact_sum(effort) as effort,
         exact_sum(pow(effort * coalesce(cv, 0), 2)) as variance, count(*) - count(effort) as blanks
     from (
-        select *, {measure}_before_uplift * uplift_factor as effort,
+        select *, {logged} * uplift_factor as effort,
             coalesce(km_gillnet_hours_se / nullif(km_gillnet_hours, 0), hours_fished_se / nullif(hours_fished, 0)) as cv
         from core.corrected_effort where exclusion is null
     )
@@ -118,16 +118,17 @@ def run(settings: Settings, context: Context) -> Result:
 def _inputs(
     settings: Settings, context: Context, result: Result
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    measure, from_observers = settings.effort, settings.sample == "observer"
+    formula, from_observers = TOTALS[settings.effort].formula, settings.sample == "observer"
     unread = "shots_per_day" if settings.one_shot_per_event else None
     fields = ", ".join(f"max({'null' if name == unread else name}) as {name}" for name in FIELDS)
-    observed = formula_sql(TOTALS[measure].formula, is_used="{} is not null")
+    # The gear is not asked for in the sample, so it is not in the logbooks either.
+    observed, logged = formula_sql(formula, is_used="{} is not null"), formula_sql(formula)
     sample = context.query(
-        _SAMPLE.format(measure=measure, fields=fields, observed=observed),
+        _SAMPLE.format(logged=logged, fields=fields, observed=observed),
         from_observers=from_observers,
         sources=settings.sources or [""],
     )
-    effort = context.query(_EFFORT.format(measure=measure))
+    effort = context.query(_EFFORT.format(logged=logged))
     effort = effort[~effort["source"].isin(settings.sources)]
     effort = chosen(context, effort, source=settings.effort_sources)
     effort = chosen(context, effort, region=settings.regions, gear=settings.gears)

@@ -61,7 +61,7 @@ def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -
     build_codes(builder)
     catalogue, phases = builder.catalogue, Phases(builder.catalogue)
     builder.build(*phases.shared, *phases.kept_before)
-    shared = plan.content_hash(db, phases.reaching_every_year)
+    shared = plan.content_hash(db, ["changed_spellings", *phases.reaching_every_year])
     if years is None or shared != get_meta(db, "shared_basis") or not phases.years_stand_alone:
         years = None
         keeping.clear(db)
@@ -71,11 +71,14 @@ def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -
 
     builder.build("stored_events")
     sets = plan.batches(db, years, _batch_events(bench) if phases.years_stand_alone else None)
-    builder.drop(name for name, model in catalogue.items() if model.kind == "view")
     bench.progress.stage("Checking and correcting", len(sets) * len(catalogue.kept("by year")))
+    if years is not None:
+        in_years = f"select event_key from stored_events where {_among(years)}"
+        db.execute(f"insert into touched_events {in_years}")
+        keeping.forget(db, catalogue, "touched_events", _among(years))
+    builder.drop(name for name, model in catalogue.items() if model.kind == "view")
     for number, of_set in enumerate(sets):
-        is_again = years is not None
-        _derive_set(bench, builder, of_set, not is_again and not number, is_again)
+        _derive_set(bench, builder, of_set, is_first=years is None and not number)
 
     bench.progress.stage("Adding up")
     views = catalogue.kept("view")
@@ -88,16 +91,11 @@ def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -
         define_public_views(db)
 
 
-def _derive_set(
-    bench: Workbench, shared: Builder, years: list[int] | None, is_first: bool, is_again: bool
-) -> None:
+def _derive_set(bench: Workbench, shared: Builder, years: list[int] | None, is_first: bool) -> None:
     db, catalogue = bench.db, shared.catalogue
     narrowed = Builder(db, catalogue, built=shared.built)
     if years is not None:
         _narrow_to(narrowed, years)
-        if is_again:
-            stale = "select event_key from events union all select event_key from touched_events"
-            keeping.forget(db, catalogue, stale, years)
     with bench.cluster.engine(db) if bench.cluster else nullcontext() as spark:
         builder = Builder(db, narrowed.catalogue, spark, narrowed.built)
         for name in builder.each(catalogue.kept("by year")):
@@ -110,10 +108,14 @@ def _derive_set(
     narrowed.drop(NARROWED)
 
 
+def _among(years: list[int]) -> str:
+    return f"fishing_year in ({', '.join(map(str, years)) or 'null'})"
+
+
 def _narrow_to(builder: Builder, years: list[int]) -> None:
     """Builds `events` and `catch_rows` for only these years."""
     events, catch = (builder.catalogue[name] for name in NARROWED)
-    chosen = f"{events.sql} where fishing_year in ({', '.join(map(str, years)) or 'null'})"
+    chosen = f"{events.sql} where {_among(years)}"
     builder.catalogue = builder.catalogue.having(events.reading(chosen, kind="table"))
     builder.build(events.name)
     # No catch comes before its event's first line, so DuckDB can skip much of the store.

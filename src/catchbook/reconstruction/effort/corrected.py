@@ -40,6 +40,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
     columns = {name: final.format(name) for name in FIELDS}
     columns["is_corrected"] = "coalesce(c.is_corrected, false)"
     columns |= {f"reported_{name}": f"e.{name}" for name in FIELDS}
+    columns |= {f"uses_{name}": f"e.uses_{name}" for name in FIELDS}
     for name, total in TOTALS.items():
         columns[f"{name}_before_uplift"] = total_sql(total, final)
     for name, total in PUBLISHED.items():

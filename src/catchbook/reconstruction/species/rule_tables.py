@@ -33,13 +33,8 @@ def rule_tables(rule: Apportion, number: int, references: References) -> Iterato
     about = rule.model_dump() | {"step": _STEPS_BEFORE + number, "group_code": rule.group}
     donors = [{"turn": n, "donor": d} for n, d in enumerate(rule.donors or DONORS[rule.method])]
     conditions = [
-        c.model_dump()
-        | {
-            "condition": n,
-            "is_exempting": n >= len(rule.expected),
-            "species": code,
-            "region": region or None,
-        }
+        {"condition": n, "is_exempting": n >= len(rule.expected), "species": code}
+        | {"region": region or None, "from_year": c.from_year, "to_year": c.to_year}
         for n, c in enumerate([*rule.expected, *rule.exempting])
         for code in c.species
         for region in c.regions or [""]

@@ -86,10 +86,8 @@ class Apportion(When):
     @model_validator(mode="after")
     def _keys_fit_the_method(self) -> "Apportion":
         for key, methods in _ONLY_FOR.items():
-            if (
-                getattr(self, key) != type(self).model_fields[key].default
-                and self.method not in methods
-            ):
+            is_set = getattr(self, key) != type(self).model_fields[key].default
+            if is_set and self.method not in methods:
                 raise ValueError(f"{key} applies to the method {' or '.join(methods)} only.")
         if unknown := [name for name in self.donors if name not in DONORS["observer"]]:
             hint = suggest(unknown[0], DONORS["observer"])

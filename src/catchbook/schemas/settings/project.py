@@ -131,9 +131,8 @@ class Source(Section):
             raise ValueError("one_event_per applies to logbooks only.")
         unknown = [name for name in self.one_event_per if name not in fields]
         if unknown and self.one_event_per != ["row"]:
-            raise ValueError(
-                f'one_event_per: no field "{unknown[0]}". {suggest(unknown[0], fields)}'
-            )
+            hint = suggest(unknown[0], fields)
+            raise ValueError(f'one_event_per: no field "{unknown[0]}". {hint}')
         return self
 
     def _check_wide(self, fields: dict[str, pa.Column]) -> None:

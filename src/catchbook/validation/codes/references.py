@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.reference import OVERRIDE_COLUMNS, References, Rows, columns_of
 from catchbook.models.model import Model, made
+from catchbook.schemas.codes import Speller
 from catchbook.schemas.reference import AREAS, CONVERSIONS, SPECIES
 from catchbook.schemas.settings.project import Config
 from catchbook.validation.codes.spelling import speller
@@ -40,7 +41,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
     ):
         make = partial(coded_table, rows, columns)
         yield made(name, f"One row per {row}.", key, make, "codes", keep="whole")
-    overrides = partial(_overrides, references.overrides)
+    overrides = partial(_overrides, references)
     yield made("overrides", "One row per override.", "line", overrides, "codes", keep="whole")
     yield made(
         "settings", "One row of thresholds.", "none", partial(_settings, config), keep="whole"
@@ -49,8 +50,10 @@ def models(config: Config, references: References) -> Iterator[Model]:
     yield made("today", "One row: the day of the run.", "none", lambda _: today, keep="whole")
 
 
-def _overrides(rows: Rows, db: DuckDBPyConnection) -> pa.Table:
-    known = speller(db, "species")
+def _overrides(references: References, db: DuckDBPyConnection) -> pa.Table:
+    found = db.execute("select code from codes where field = 'species' and records > 0").fetchall()
+    known = Speller(references.aliases["species"].items(), [code for (code,) in found])
+    rows = references.overrides
     marked = [row | {"is_known_species": (row["species"] or "") in known} for row in rows]
     return coded_table(marked, OVERRIDE_COLUMNS, db)
 

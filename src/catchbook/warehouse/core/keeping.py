@@ -25,12 +25,10 @@ def add(db: DuckDBPyConnection, model: Model, rows: str) -> None:
     db.execute(f"insert into core.{model.name} select * from {rows}")
 
 
-def forget(db: DuckDBPyConnection, catalogue: Catalogue, events: str, years: list[int]) -> None:
-    """Forgets the results of the events that a query gives, and the totals of these years."""
+def forget(db: DuckDBPyConnection, catalogue: Catalogue, events: str, years: str) -> None:
+    """Forgets the results of the table `events`, and the totals that meet the condition `years`."""
     for name in catalogue.kept("by year"):
-        stale = f"fishing_year in (select unnest({years}::integer[]))"
-        if _is_by_event(catalogue[name]):
-            stale = f"event_key in ({events})"
+        stale = f"event_key in (from {events})" if _is_by_event(catalogue[name]) else years
         db.execute(f"delete from core.{name} where {stale}")
 
 

@@ -14,11 +14,12 @@ _MARK_DUPLICATES = """
     alter table store.{0} add column is_duplicate boolean default false;
     update store.{0} t set is_duplicate = true
     from (
-        select file_id, event_key, row_hash, min(line) as first_line from store.{0}
+        select file_id, event_key, row_hash, upper(species) as species, min(line) as first_line
+        from store.{0}
         group by all having min(line) < max(line)
     ) r
     where t.file_id = r.file_id and t.event_key = r.event_key and t.row_hash = r.row_hash
-        and t.line > r.first_line;
+        and upper(t.species) is not distinct from r.species and t.line > r.first_line;
     alter table store.{0} drop column row_hash;
 """
 # The SQL that turns the format before into this one.
