@@ -100,7 +100,7 @@ def test_what_cannot_run_on_spark_is_refused(project, toml, message):
 
 
 def test_without_the_extra_the_error_says_what_to_install(project, monkeypatch):
-    for name in ("cluster", "engine"):
+    for name in ("cluster", "engine", "dialect"):
         monkeypatch.delitem(sys.modules, f"catchbook.spark.{name}", raising=False)
     monkeypatch.setitem(sys.modules, "sqlglot", None)
     with pytest.raises(catchbook.ConfigError, match=r"Install catchbook\[spark\]"):
