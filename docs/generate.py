@@ -16,6 +16,7 @@ from catchbook.schemas.settings.apportion import Apportion, Condition
 from catchbook.schemas.settings.engine import Engine
 from catchbook.schemas.settings.file import models_in
 from catchbook.schemas.settings.gate import Gate
+from catchbook.schemas.settings.source import Column, Source
 from catchbook.schemas.views import VIEWS
 from catchbook.warehouse.all_models import all_models
 from catchbook.warehouse.core.flags import all_checks
@@ -81,8 +82,8 @@ def configuration():
         "[Sources](sources.md) shows how they fit together."
     )
     yield from ("## `[fishery]`", keys(config.Fishery))
-    yield from ("## `[sources.NAME]`", keys(config.Source))
-    yield from ("## A column", keys(config.Column))
+    yield from ("## `[sources.NAME]`", keys(Source))
+    yield from ("## A column", keys(Column))
     yield from ("## `[reference]`", keys(config.Reference))
     yield "## `[rules]`"
     yield (

@@ -12,7 +12,7 @@ import catchbook
 from catchbook.ingest.cells.values import Unsettled
 from catchbook.ingest.records import Records
 from catchbook.schemas.kinds import KINDS
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.settings.source import Source
 from catchbook.schemas.views import VIEWS
 from catchbook.warehouse.connection import published
 

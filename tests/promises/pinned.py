@@ -28,6 +28,17 @@ from catchbook.warehouse.core.flags import all_checks
 HERE = Path(__file__).parent
 # These differ from run to run, or with the version.
 UNSTEADY = {"started_at", "version", "config_hash", "config"}
+# The rows that a view had when it was pinned, where later measures and rules have added to them.
+LATER_MEASURES = "where measure not in ('hooks_set', 'catch_count')"
+PINNED_ROWS = {
+    "changes": LATER_MEASURES,
+    "change_history": LATER_MEASURES,
+    "corrections": "where rule <> 'greatest_of_rows' and field <> 'hooks_set'",
+}
+
+
+def pinned_rows(view):
+    return f'(from "{view}" {PINNED_ROWS.get(view, "")})'
 
 
 def parameters(function):
@@ -137,5 +148,7 @@ if __name__ == "__main__":
             catchbook.demo(folder, example=example)
             with published(Path(folder)) as db:
                 views = view_columns(db)
-                write(example, {view: digest(db, f'"{view}"', c) for view, c in views.items()})
+                write(
+                    example, {view: digest(db, pinned_rows(view), c) for view, c in views.items()}
+                )
     write("views", views)

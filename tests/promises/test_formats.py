@@ -29,9 +29,8 @@ def unpack(project, name):
 
 def contents(project, last_run):
     views = pinned.read("views")
-    rows = {view: f'"{view}"' for view in views if view != "changes"}
+    rows = {view: pinned.pinned_rows(view) for view in views if view != "changes"}
     rows |= {view: f"{view} where run_id <= {last_run}" for view in HISTORY}
-    rows["corrections"] = "corrections where rule <> 'greatest_of_rows'"  # Format 1 did not log it.
     with published(project.folder) as db:
         return {view: pinned.digest(db, query, views[view]) for view, query in rows.items()}
 

@@ -38,5 +38,5 @@ def test_every_view_of_an_example_is_as_it_was(request, example, fixture):
         for view, columns in pinned.read("views").items():
             # An optimiser stops at a slightly different point on another processor.
             within = 1e-4 if view == "estimates" else 1e-11
-            found = pinned.digest(db, f'"{view}"', columns)
+            found = pinned.digest(db, pinned.pinned_rows(view), columns)
             pinned.assert_same(found, pinned.read(example)[view], view, within)

@@ -6,11 +6,11 @@ from itertools import zip_longest
 from typing import Any
 
 from catchbook.cli.output import print_records, print_table, say, shown
-from catchbook.schemas.effort import FIELDS, PUBLISHED
+from catchbook.schemas.shape import BUILT_IN
 from catchbook.schemas.summary import FATES, Summary
 
 Rows = list[dict[str, Any]]
-_MEASURES = (*FIELDS, *PUBLISHED, "gillnet_equivalent_km_hours")
+_MEASURES = (*BUILT_IN.effort, *BUILT_IN.published, "gillnet_equivalent_km_hours")
 
 
 def heading(text: str) -> None:

@@ -13,7 +13,7 @@ from catchbook.ingest.formats.detect import open_table
 from catchbook.ingest.inbox import label
 from catchbook.schemas.errors import ConfigError, RefusedFile
 from catchbook.schemas.names import CONFIG_NAME
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.settings.source import Source
 
 _SAMPLE_ROWS = 2000
 _OPENING = """\

@@ -6,6 +6,7 @@ Each distinct text is read once. Those that need no interpretation are cast by A
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -105,6 +106,7 @@ class Converter:
             "number": partial(numbers.read_number, mark=mark, unit=unit, scale=self._scale),
             "degrees": partial(numbers.read_degrees, mark=mark),
             "clock": dates.read_clock,
+            "time": lambda text: datetime.fromisoformat(text),
             "year": dates.read_year,
             "month": dates.read_month,
             "date": partial(dates.read_date, order=order, pattern=spec.format, from_1904=from_1904),

@@ -10,7 +10,8 @@ from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.presets import preset_of
 from catchbook.schemas.errors import RefusedFile, nearest
 from catchbook.schemas.fields import needed_choices
-from catchbook.schemas.settings.project import Column, Source
+from catchbook.schemas.own_names import public
+from catchbook.schemas.settings.source import Column, Source
 
 # Headers that the reference tables accept for a field whose name is awkward in SQL.
 _OTHER_NAMES = {"species_group": "group"}
@@ -49,7 +50,7 @@ def wanted_headers(source: Source, schema: pa.DataFrameSchema) -> set[str]:
     specs = [*preset_of(source).mapping().values(), *source.columns.values()]
     named = [name for spec in specs if spec for name in spec.column]
     wide = [name for code, spec in source.wide[1].items() for name in spec.column or [code]]
-    return set(map(header_key, [*named, *wide, *schema.columns]))
+    return set(map(header_key, [*named, *wide, *map(public, schema.columns)]))
 
 
 class _Header:
@@ -64,7 +65,7 @@ class _Header:
         if len(found) > 1:
             raise RefusedFile(
                 f'columns {found[0] + 1} and {found[1] + 1} are both headed "{name}", so it is '
-                f"unclear which holds {field_name}. Rename one."
+                f"unclear which holds {public(field_name)}. Rename one."
             )
         return found[0] if found else None
 
@@ -76,7 +77,7 @@ class _Header:
     def refusal(self, name: str, field_name: str) -> RefusedFile:
         close = nearest(name, filter(None, self.names))
         hint = f' The nearest is "{close[:80]}".' if close else ""
-        return RefusedFile(f'no column "{name}" for {field_name}.{hint} {self.remedy}')
+        return RefusedFile(f'no column "{name}" for {public(field_name)}.{hint} {self.remedy}')
 
 
 def map_columns(
@@ -96,7 +97,7 @@ def map_columns(
     for name in open_fields:
         if given := source.columns.get(name):
             spec = _over_preset(given, preset.get(name))
-            headers = [] if spec.value is not None else spec.column or [name]
+            headers = [] if spec.value is not None else spec.column or [public(name)]
             mapping.bindings[name] = Binding(
                 name, tuple(header.need(h, name) for h in headers), spec
             )
@@ -105,7 +106,7 @@ def map_columns(
         if name in preset and (index := header.find(preset[name].column[0], name)) is not None:
             mapping.bindings[name] = Binding(name, (index,), preset[name])
     for name in unmapped:
-        index = None if name in mapping.bindings else header.find(name, name)
+        index = None if name in mapping.bindings else header.find(public(name), name)
         if index is None and name in _OTHER_NAMES:
             index = header.find(_OTHER_NAMES[name], name)
         if index is not None and index not in _used(mapping):

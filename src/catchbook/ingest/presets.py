@@ -7,7 +7,7 @@ from typing import Any
 
 from catchbook.ingest.cells.values import UnknownCode
 from catchbook.schemas.errors import ConfigError, suggest
-from catchbook.schemas.settings.project import Column, Source
+from catchbook.schemas.settings.source import Column, Source
 
 
 @dataclass(frozen=True)

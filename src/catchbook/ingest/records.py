@@ -13,15 +13,15 @@ from numpy.typing import NDArray
 from catchbook.ingest.cells import dates, values
 from catchbook.ingest.convert import ARROW_TYPES, Converted, Converter, Style
 from catchbook.ingest.formats.detect import open_table
-from catchbook.ingest.formats.table import Chunk, as_mask, decoded, header_key
+from catchbook.ingest.formats.table import Chunk, Table, as_mask, decoded, header_key
 from catchbook.ingest.mapping import Binding, Mapping, map_columns, wanted_headers
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.repeats import row_hashes, row_texts, runs_of
 from catchbook.ingest.style import settle_style
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
-from catchbook.schemas.kinds import LOGBOOK_CATCH_FIELDS
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.own_names import public
+from catchbook.schemas.settings.source import Source
 
 # Raise this when a change here would read a stored file differently: the next run reads all again.
 READER_VERSION = 1
@@ -64,7 +64,7 @@ class Records:
 
     def __init__(
         self,
-        path: Path,
+        path: Path | Table,
         source: Source,
         schema: pandera.DataFrameSchema,
         scratch: Path,
@@ -72,10 +72,13 @@ class Records:
         year_start_month: int = 1,
         shared: SharedLayouts | None = None,
     ) -> None:
+        source = source.on_columns(schema)
         self._source, self._schema, self._year_start_month = source, schema, year_start_month
         self._shared = shared = shared or SharedLayouts()
         shared.wanted = shared.wanted or wanted_headers(source, schema)
-        self.table = open_table(path, source, shared.wanted, scratch)
+        self.table = (
+            path if isinstance(path, Table) else open_table(path, source, shared.wanted, scratch)
+        )
         if (header := tuple(self.table.header)) not in shared.mappings:
             shared.mappings[header] = map_columns(self.table.header, source, schema, source_name)
         self.mapping = shared.mappings[header]
@@ -162,7 +165,11 @@ class Records:
         ]
         faults += self._row_faults(chunk, fields)
         self._refuse_a_second_header(chunk, [found for _, found in named])
-        of_event = [found.values for name, found in named if name not in LOGBOOK_CATCH_FIELDS]
+        of_event = [
+            found.values
+            for name, found in named
+            if not about(self._schema.columns[name], "of_catch")
+        ]
         runs = np.arange(size, dtype=np.int32) if self._by_row else runs_of(chunk, of_event)
         return Batch(
             size + len(chunk.broken),
@@ -258,7 +265,7 @@ def _remarks(
 ) -> pa.Table:
     if not isinstance(reason, pa.Array):
         reason = pa.repeat(pa.scalar(reason, pa.string()), rows.size)
-    names = pa.repeat(pa.scalar(name, pa.string()), rows.size)
+    names = pa.repeat(pa.scalar(name and public(name), pa.string()), rows.size)
     return pa.Table.from_arrays(
         [chunk.lines[rows], names, decoded(texts.take(rows)), reason], schema=REMARKS
     )

@@ -20,7 +20,8 @@ from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import EFFORT
 from catchbook.schemas.names import CONFIG_NAME
 from catchbook.schemas.reference import AREAS, CONVERSIONS, LINKS, OVERRIDES, SPECIES
-from catchbook.schemas.settings.project import Config, Source
+from catchbook.schemas.settings.project import Config
+from catchbook.schemas.settings.source import Source
 
 Rows = list[dict[str, Any]]
 _KEEP = ("keep as reported", "keep")

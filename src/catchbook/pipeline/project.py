@@ -73,8 +73,10 @@ class Project:
     def reading(self, source_name: str) -> str:
         """A hash of all that decides how the source's files are read."""
         source = self.config.sources[source_name]
-        settings = source.model_dump_json(exclude={"files"}, exclude_defaults=True)
-        return fingerprint(READER_VERSION, self.config.fishery.year_start_month, settings)
+        settings = source.model_dump_json(exclude={"files", "database"}, exclude_defaults=True)
+        own: list[object] = [(n, f.type, f.of, f.unit) for n, f in self.config.fields.items()]
+        own += {"date"}.intersection(self.config.rules.fill_from_trip)
+        return fingerprint(READER_VERSION, self.config.fishery.year_start_month, settings, *own)
 
 
 def _assessments(config: Config, text: str) -> dict[str, Method]:

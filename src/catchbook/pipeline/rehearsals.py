@@ -102,7 +102,7 @@ def backtest(
     with _rehearsal(project, progress) as bench:
         progress.stage("Hiding and imputing")
         builder = Builder(bench.db, all_models(project.config, bench.references))
-        build_codes(builder)
+        build_codes(builder, project.config.shape)
         builder.build(*Phases(builder.catalogue).shared, "exclusions", "changed_weights")
         seeds = [seed * 1000 + repeat for repeat in range(repeats)]
         trials = Trials(builder, share, seeds, progress.advance)

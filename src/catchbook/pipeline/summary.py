@@ -100,6 +100,7 @@ def leave_note(bench: Workbench, summary: Summary) -> None:
     if (
         summary["status"]
         or (gate and gate.suites)
+        or any(source.database for source in project.config.sources.values())
         or any(e.state == "refused" for e in catalog.entries)
     ):
         set_meta(db, quiet.NOTE, "")

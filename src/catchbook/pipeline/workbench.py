@@ -59,7 +59,7 @@ def workbench(project: Project, copy: Path, progress: Progress) -> Iterator[Work
     """Reads the reference tables and opens the copy, whose folder is the scratch space."""
     references = read_references(project.tables, project.config, copy.parent)
     with writable(copy, project.config.engine.duckdb_settings) as db:
-        layout.prepare(db)
+        layout.prepare(db, project.config.shape)
         define_macros(db)
         yield Workbench(
             db, project, references, Catalog(db, project.archive), copy.parent, progress

@@ -10,11 +10,11 @@ from duckdb import DuckDBPyConnection
 from catchbook.methods._base import Chart, Series
 from catchbook.models.database import sql_file
 from catchbook.report.plots import chart_image, map_image
-from catchbook.schemas.effort import PUBLISHED
+from catchbook.schemas.shape import BUILT_IN
 from catchbook.warehouse.queries.reading import as_frame
 
 Picture = dict[str, str]
-_MEASURES = {name: total.label for name, total in reversed(PUBLISHED.items())}
+_MEASURES = {name: total.label for name, total in reversed(BUILT_IN.published.items())}
 _MEASURES["events"] = "Events"
 _MOST_SPECIES = 12
 _BLOCK_SIZES = np.array([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5])

@@ -8,6 +8,7 @@ import pandera.pandas as pa
 from pandera.errors import SchemaErrors
 
 from catchbook.schemas.fields import about
+from catchbook.schemas.own_names import public
 
 _REMEDY = "Mend it, or list it under `missing` if it is a blank."
 _BLANK = "It is blank. Fill it in."
@@ -103,7 +104,7 @@ def any_breach(schema: pa.DataFrameSchema, fields: Container[str]) -> str:
 def faults_sql(schema: pa.DataFrameSchema, relation: str) -> str:
     """A query for every breach in a batch of records: file_id, line, field, value and reason."""
     return " union all ".join(
-        f"select file_id, line, '{name}' as field, "
+        f"select file_id, line, '{public(name)}' as field, "
         f"{f'{name}__text' if schema.columns[name].checks else 'null'} as value, "
         f"{literal(reason)} as reason from {relation} where {condition}"
         for name, condition, reason in breaches(schema)

@@ -1,7 +1,11 @@
 """The measures of effort. Reading, checking, imputing, totalling and the views all follow this list."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+# A column in a formula. Quoted text is matched so that it is passed over.
+_WORD = re.compile(r"'[^']*'|\b([a-z_]\w*)")
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,8 @@ class EffortField:
     counts_as_one: bool = False
     # It says how much gear is set, and one event has one such field.
     is_gear_size: bool = False
+    # A user's field may be of some gears only.
+    gears: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Total:
     @property
     def names(self) -> list[str]:
         """The words of the formula, among which are its fields."""
-        return re.findall(r"[a-z_]\w*", self.formula)
+        return [word for word in _WORD.findall(self.formula) if word]
 
 
 FIELDS = {
@@ -53,6 +59,12 @@ TOTALS = {
         "days * shots_per_day * hours_per_shot",
         "Effort (hours fished)",
     ),
+    "hooks_set": Total(
+        "Days x shots a day x hooks a shot, for gears that use hooks.",
+        "hooks * days * shots_per_day",
+        "Hooks set",
+        only_when="takes_hooks",
+    ),
     "km_gillnet_hours": Total(
         "hours_fished x net length in km, for gillnets.",
         "days * shots_per_day * hours_per_shot * net_length_m / 1000",
@@ -62,26 +74,26 @@ TOTALS = {
     "hooks": Total("Hooks set.", "hooks * days * shots_per_day", "Hooks", is_published=False),
     "days": Total("Days fished.", "days", "Days", is_published=False),
 }
-PUBLISHED = {name: total for name, total in TOTALS.items() if total.is_published}
 LISTED = ", ".join(f"`{name}`" for name in TOTALS)
 
 
-def formula_sql(formula: str, value: str = "{}", is_used: str = "uses_{}") -> str:
+def formula_sql(
+    formula: str,
+    value: str = "{}",
+    is_used: str = "uses_{}",
+    fields: Mapping[str, EffortField] = FIELDS,
+) -> str:
     """A formula in SQL. `value` and `is_used` give, from a field's name, its value and its use.
 
-    The result is unknown if a field that it needs is blank or negative.
+    The result is unknown if a field that it needs is blank or negative, or is not of this gear.
     """
 
     def term(word: re.Match[str]) -> str:
-        if (name := word[0]) not in FIELDS:
+        if (name := word[0]) not in fields:
             return name
-        x = value.format(name)
-        unused = f"when not ({is_used.format(name)}) then 1 " if FIELDS[name].counts_as_one else ""
-        return f"case when {x} > 0 then {x} {unused}when {x} = 0 then 0 end"
+        x, field = value.format(name), fields[name]
+        other_gear = f"when not {field.used_when} then null " if field.gears else ""
+        unused = f"when not ({is_used.format(name)}) then 1 " if field.counts_as_one else ""
+        return f"case {other_gear}when {x} > 0 then {x} {unused}when {x} = 0 then 0 end"
 
-    return re.sub(r"[a-z_]\w*", term, formula)
-
-
-def total_sql(total: Total, value: str = "{}") -> str:
-    """A logbook event's total, which is null where it does not apply."""
-    return f"case when {total.only_when} then {formula_sql(total.formula, value)} end"
+    return _WORD.sub(term, formula)

@@ -31,8 +31,13 @@ def field(
     unit: str | None = None,
     blank: bool = True,
     vocabulary: str | None = None,
+    **facts: Any,
 ) -> pa.Column:
-    """A column. `vocabulary` names another field whose codes this one shares."""
+    """A column. `vocabulary` names another field whose codes this one shares.
+
+    `of_catch` marks a logbook field that belongs to a species row, and `is_later` a field that the
+    first release did not read, which must not change what an older configuration loads.
+    """
     dtype, sql_type = _TYPES[reads]
     return pa.Column(
         dtype,
@@ -41,13 +46,14 @@ def field(
         required=False,
         coerce=True,
         description=description,
-        metadata={"reads": reads, "sql_type": sql_type, "unit": unit, "vocabulary": vocabulary},
+        metadata={"reads": reads, "sql_type": sql_type, "unit": unit, "vocabulary": vocabulary}
+        | facts,
     )
 
 
-def amount(description: str, unit: str | None = None) -> pa.Column:
+def amount(description: str, unit: str | None = None, **facts: Any) -> pa.Column:
     """A measurement that cannot be negative. The ceiling keeps exact sums from overflowing."""
-    return field("number", description, pa.Check.ge(0), pa.Check.le(1e11), unit=unit)
+    return field("number", description, pa.Check.ge(0), pa.Check.le(1e11), unit=unit, **facts)
 
 
 def effort(description: str, unit: str | None = None) -> pa.Column:
@@ -86,6 +92,14 @@ def table(
         unique=key.split() or None,
         metadata={"needs": needs, "rules": rules, **facts},
     )
+
+
+def widened(
+    schema: pa.DataFrameSchema, columns: dict[str, pa.Column], **facts: Any
+) -> pa.DataFrameSchema:
+    """The same table with more columns, or other facts."""
+    name, description = str(schema.name), str(schema.description)
+    return table(name, description, schema.columns | columns, **(schema.metadata or {}) | facts)
 
 
 def about(item: pa.Column | pa.DataFrameSchema, key: str) -> Any:

@@ -4,9 +4,12 @@ Reading, storing, the general checks, the counts and the view follow from a kind
 
 - `view`: the view that shows its records;
 - `repeats_count_once`: whether a row that repeats an earlier one in every column is a duplicate;
+- `has_events`: whether its rows belong to events, which a later file can supersede;
 - `completed_by` and `corrected_by`: the models, if any, of validation and of reconstruction that
   add to its records.
 """
+
+from dataclasses import replace
 
 import pandera.pandas as pa
 
@@ -24,10 +27,14 @@ _DEPTH = field("number", "Depth in metres.", unit="m")
 _LENGTH = amount("Length in centimetres.", "cm")
 _AGE = amount("Age in years.")
 _SEX = field("sex", "female or male; null when not known.", pa.Check.isin(["female", "male"]))
-_FORM = field("code", "The form in which the catch was weighed, such as whole or trunk.")
+_FORM = field(
+    "code", "The form in which the catch was weighed, such as whole or trunk.", of_catch=True
+)
+_LATER_VESSEL = field("code", _VESSEL, is_later=True)
+_TRIP = field("text", "The trip's name, which is the same in logbooks and landings.", is_later=True)
 _CATCH = {
-    "catch_kg": amount("Catch in kilograms; null is unknown, not zero.", "kg"),
-    "catch_count": amount("Number of fish."),
+    "catch_kg": amount("Catch in kilograms; null is unknown, not zero.", "kg", of_catch=True),
+    "catch_count": amount("Number of fish.", of_catch=True),
 }
 _TIME = {
     "date": field("date", "The day, or the first day; null on a monthly or annual record."),
@@ -55,6 +62,19 @@ _DATE_OR_YEAR = RowRule(
     "date is not null or year is not null",
 )
 
+
+def dated_by(*others: str) -> RowRule:
+    """A logbook row needs a date, a year and month, or one of the fields that can give it a date."""
+    fields = ["date", *others]
+    return RowRule(
+        "date",
+        "The row has neither a date nor a year and month. Fill them in.",
+        lambda rows: rows[fields].notna().any(axis=1) | rows[["year", "month"]].notna().all(axis=1),
+        " or ".join(f"{name} is not null" for name in fields)
+        + " or (year is not null and month is not null)",
+    )
+
+
 LOGBOOK = table(
     "logbook",
     "Monthly returns, daily logbooks and shot records.",
@@ -66,18 +86,21 @@ LOGBOOK = table(
         **_OPERATION,
         "end_latitude": field("degrees", "Where the tow ended, which the effort model uses."),
         "end_longitude": field("degrees", "Where the tow ended."),
-        "species": field("code", _SPECIES),
+        "trip": _TRIP,
+        "departed_at": field("time", "When the trip left port.", is_later=True),
+        "landed_at": field("time", "When it came back.", is_later=True),
+        "species": field("code", _SPECIES, of_catch=True),
         "form": _FORM,
         **_CATCH,
     },
-    needs=["vessel", "date | year + month", "species", "catch_kg | catch_count"],
+    needs=[
+        "vessel",
+        "date | year + month | departed_at | landed_at",
+        "species",
+        "catch_kg | catch_count",
+    ],
     rules=[
-        RowRule(
-            "date",
-            "The row has neither a date nor a year and month. Fill them in.",
-            lambda rows: rows["date"].notna() | (rows["year"].notna() & rows["month"].notna()),
-            "date is not null or (year is not null and month is not null)",
-        ),
+        dated_by("departed_at", "landed_at"),
         RowRule(
             "species",
             "The row has a catch but no species. Fill it in.",
@@ -86,10 +109,9 @@ LOGBOOK = table(
         ),
     ],
     view="effort",
+    has_events=True,
     repeats_count_once=True,
 )
-# The logbook fields that belong to a species row. The rest describe the event.
-LOGBOOK_CATCH_FIELDS = ("species", "form", *_CATCH)
 
 OBSERVER = table(
     "observer",
@@ -110,6 +132,7 @@ OBSERVER = table(
     needs=["date | year", "species"],
     rules=[_DATE_OR_YEAR],
     view="observations",
+    has_events=True,
     corrected_by="weighed_observations",
 )
 
@@ -171,18 +194,20 @@ SURVEY = table(
         "hours": amount("The tow's duration in hours.", "h"),
         "species": field("code", _SPECIES, blank=False),
         **_CATCH,
+        "vessel": _LATER_VESSEL,
     },
-    needs=["event", "date | year", "species", "catch_kg"],
+    needs=["event", "date | year", "species", "catch_kg | catch_count"],
     rules=[_DATE_OR_YEAR],
     view="survey_tows",
+    has_events=True,
     repeats_count_once=True,
 )
 
 LANDINGS = table(
     "landings",
-    "A total landed in a year.",
+    "A weight landed, by a trip or in a month or year.",
     {
-        "year": field("year", _YEAR, *_YEARS, blank=False),
+        "year": field("year", _YEAR, *_YEARS),
         "month": _TIME["month"],
         "fishery": field("code", "The fishery or sector."),
         "area": _AREA,
@@ -190,8 +215,12 @@ LANDINGS = table(
         "species": field("code", _SPECIES, blank=False),
         "form": _FORM,
         "catch_kg": _CATCH["catch_kg"],
+        "date": field("date", "The day of landing.", is_later=True),
+        "trip": _TRIP,
+        "vessel": _LATER_VESSEL,
     },
-    needs=["year", "species", "catch_kg"],
+    needs=["year | date", "species", "catch_kg"],
+    rules=[replace(_DATE_OR_YEAR, field="year", reason="It is blank. Fill it in.")],
     view="landings",
 )
 
@@ -206,6 +235,10 @@ SPECIMEN = table(
         "age": _AGE,
         "mature": field("yes_no", "Whether the fish was mature."),
         "litter_size": amount("Number of embryos."),
+        "date": field("date", "The day of capture.", is_later=True),
+        "year": field("year", _YEAR, *_YEARS, is_later=True),
+        "event": field("text", "The tow or shot that caught it.", is_later=True),
+        "region": field("code", "The region of capture.", is_later=True),
     },
     needs=["length_cm"],
     view="specimens",
@@ -216,26 +249,6 @@ KINDS: dict[str, pa.DataFrameSchema] = {
     for kind in (LOGBOOK, OBSERVER, TAG_RELEASE, TAG_RECAPTURE, SURVEY, LANDINGS, SPECIMEN)
 }
 OTHER_KINDS = {name: kind for name, kind in KINDS.items() if kind is not LOGBOOK}
-# The kinds besides logbooks whose rows belong to events.
-SAMPLED_KINDS = {name: kind for name, kind in OTHER_KINDS.items() if "event" in kind.columns}
-EVENT_FIELDS = [name for name in LOGBOOK.columns if name not in LOGBOOK_CATCH_FIELDS]
-# The tables of schema `store`. Effort that is repeated on species rows is written once.
-STORED = {
-    "logbook_events": table("logbook", "", {n: LOGBOOK.columns[n] for n in EVENT_FIELDS}),
-    "logbook_catch": table("logbook", "", {n: LOGBOOK.columns[n] for n in LOGBOOK_CATCH_FIELDS}),
-    **OTHER_KINDS,
-}
-
-
-def stored_columns(name: str) -> dict[str, str]:
-    """A stored table's columns and their SQL types."""
-    schema = STORED[name]
-    columns = {"file_id": "integer", "line": "bigint"}
-    if "event" in KINDS[str(schema.name)].columns:
-        columns["event_key"] = "bigint"
-    if name == "logbook_catch" or about(schema, "repeats_count_once"):
-        columns["is_duplicate"] = "boolean"
-    return columns | {n: about(column, "sql_type") for n, column in schema.columns.items()}
 
 
 def final_model(name: str) -> str:

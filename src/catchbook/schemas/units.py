@@ -37,7 +37,8 @@ _SPELLINGS = {
     "min": "mins minute minutes",
     "day": "days",
 }
-_SYMBOLS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+SYMBOLS = [unit for sizes in _DIMENSIONS.values() for unit in sizes]
+_BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
 
 def units_like(unit: str) -> dict[str, Fraction | int]:
@@ -48,7 +49,7 @@ def units_like(unit: str) -> dict[str, Fraction | int]:
 def symbol(spelling: str, like: str) -> str | None:
     """The symbol for a unit as someone spelt it, if it measures the same thing as `like`."""
     spelling = spelling.casefold().removesuffix("?")  # the mark of a guess not yet confirmed
-    unit = _SYMBOLS.get(spelling, spelling)
+    unit = _BY_SPELLING.get(spelling, spelling)
     return unit if unit in units_like(like) else None
 
 

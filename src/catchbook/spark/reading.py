@@ -62,7 +62,7 @@ def _attempt(job: Job, folder: Path, code: str) -> tuple[Outcomes, list[Path]] |
         tempfile.TemporaryDirectory() as scratch,
         writable(Path(scratch) / "rows.duckdb", {"threads": "1"}) as db,
     ):
-        layout.prepare(db)
+        layout.prepare(db, job.config.shape)
         try:
             outcomes = read_files(db, job, Path(scratch), {}, Progress())
         except CatchbookError as error:

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 
-from catchbook.schemas.effort import FIELDS
+from catchbook.schemas.shape import Shape
 
-# For these, `loaded_files` and the records say whether the file has the column.
-SUPPLIED = (*FIELDS, "gear", "area", "region", "swept_area_m2", "hours")
+
+def supplied(shape: Shape) -> list[str]:
+    """For these, `loaded_files` and the events say whether the file has the column."""
+    return [*shape.effort, "gear", "area", "region", "swept_area_m2", "hours"]
 
 
 def calendar(fields: Collection[str]) -> dict[str, str]:
@@ -48,12 +50,13 @@ def named(columns: dict[str, str]) -> str:
     return ", ".join(f"{sql} as {name}" for name, sql in columns.items())
 
 
-def merged(fields: Collection[str]) -> str:
+def merged(fields: Collection[str], shape: Shape) -> str:
     """The one value of each field that stands for an event's rows, whatever their order.
 
     It is the greatest effort, the last end, and the least of anything else.
     """
-    columns = {n: f"{'max' if n in (*FIELDS, 'end_date') else 'min'}(t.{n})" for n in fields}
+    greatest = (*shape.effort, "end_date", "landed_at")
+    columns = {n: f"{'max' if n in greatest else 'min'}(t.{n})" for n in fields}
     period = "min(t.year * 100 + t.month)"
     year = f"coalesce(cast(floor({period} / 100) as integer), min(t.year))"
     return named(columns | {"year": year, "month": f"{period} % 100"})

@@ -17,7 +17,7 @@ from catchbook.ingest.formats import limits
 from catchbook.ingest.formats.encoding import Text, count_lines
 from catchbook.ingest.formats.table import Chunk, Table, as_mask, find_header
 from catchbook.schemas.errors import RefusedFile
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.settings.source import Source
 
 _HEAD_BYTES = 256 * 1024
 # Parsed after each block. It comes back as a row of its own unless the block ends inside quotes.

@@ -8,7 +8,7 @@ from catchbook.ingest.formats import limits
 from catchbook.ingest.formats.delimited import Delimited
 from catchbook.ingest.formats.table import Table
 from catchbook.schemas.errors import RefusedFile
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.settings.source import Source
 
 _OTHER_FORMATS = {
     b"%PDF": "a PDF",

@@ -15,7 +15,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from catchbook.ingest.formats import limits
 from catchbook.ingest.formats.table import Chunk, Table, find_header
 from catchbook.schemas.errors import RefusedFile, suggest
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.settings.source import Source
 
 _CHUNK_ROWS = 100_000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')

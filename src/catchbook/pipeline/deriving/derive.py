@@ -10,13 +10,15 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.fingerprints import code_hash, fingerprint
 from catchbook.models.builder import Builder
-from catchbook.models.database import fetch
+from catchbook.models.database import fetch, quoted
 from catchbook.pipeline.deriving import plan
 from catchbook.pipeline.deriving.phases import NARROWED, Phases
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.contract import first_breach
 from catchbook.schemas.errors import CatchbookError
-from catchbook.schemas.views import VIEWS
+from catchbook.schemas.own_names import public
+from catchbook.schemas.shape import Shape
+from catchbook.schemas.views import views_of
 from catchbook.validation.codes.spelling import coded_views
 from catchbook.warehouse.all_models import all_models
 from catchbook.warehouse.core import keeping
@@ -26,12 +28,14 @@ from catchbook.warehouse.views import define_public_views
 # About how many logbook events are in memory at once: at least, and for each megabyte that a limit
 # leaves to DuckDB. Each set of years reads the store again.
 _BATCH_EVENTS, _EVENTS_PER_MB = 1_400_000, 1100
+# The totals that format 1 watched, of those that may come and go.
+_FIRST_MEASURES = "hours_fished km_gillnet_hours"
 
 
 def derive(bench: Workbench, run_id: int, gone: set[int], full: bool = False) -> None:
     """Brings `core` and the views up to date. `gone` are the files whose rows are to be dropped."""
     db, config = bench.db, bench.project.config
-    builder = Builder(db, all_models(config, bench.references).having(*plan.MODELS))
+    builder = Builder(db, all_models(config, bench.references).having(*plan.models(config.shape)))
     builder.build("loaded_files", "today")
     settings = config.model_dump_json(exclude={"assess", "gate", "engine"})
     rules = fingerprint(code_hash(), settings, bench.references.hashes, config.engine.name)
@@ -41,24 +45,26 @@ def derive(bench: Workbench, run_id: int, gone: set[int], full: bool = False) ->
         years = plan.touched_years(builder) if is_current else None
         forget_files(db, gone)
         _derive_years(bench, builder, years)
-        _check_results(db)
-        _record_changes(builder, run_id)
+        _check_results(db, config.shape)
+        _record_changes(builder, run_id, config.shape)
         for key, value in {"code": code_hash(), "rules": rules, "derived_from": basis}.items():
             set_meta(db, key, value)
     builder.drop(builder.catalogue)
 
 
-def build_codes(builder: Builder) -> None:
+def build_codes(builder: Builder, shape: Shape) -> None:
     """Finds the codes, and spares the other models from looking up fields that need no respelling."""
     builder.build("codes", "changed_spellings")
     changed = builder.db.execute("select distinct field from changed_spellings").fetchall()
-    builder.catalogue = builder.catalogue.having(*coded_views({field for (field,) in changed}))
+    builder.catalogue = builder.catalogue.having(
+        *coded_views(shape, {field for (field,) in changed})
+    )
 
 
 def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -> None:
     """Derives these years, or all of them if `years` is None or anything else requires it."""
     db = bench.db
-    build_codes(builder)
+    build_codes(builder, bench.project.config.shape)
     catalogue, phases = builder.catalogue, Phases(builder.catalogue)
     builder.build(*phases.shared, *phases.kept_before)
     shared = plan.content_hash(db, ["changed_spellings", *phases.reaching_every_year])
@@ -88,7 +94,7 @@ def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -
         keeping.replace(db, name, name)
     if years is None:
         keeping.define_views(db, catalogue, [name for name in views if name in phases.after])
-        define_public_views(db)
+        define_public_views(db, bench.project.config.shape)
 
 
 def _derive_set(bench: Workbench, shared: Builder, years: list[int] | None, is_first: bool) -> None:
@@ -135,13 +141,13 @@ def _batch_events(bench: Workbench) -> int | None:
     return None if bench.cluster else events
 
 
-def _check_results(db: DuckDBPyConnection) -> None:
+def _check_results(db: DuckDBPyConnection, shape: Shape) -> None:
     """Proves that each file's rows add up, and that the annual views fit their schemas."""
     counts = "rows_read <> rows_loaded + rows_duplicate + rows_superseded + rows_rejected"
     files = db.execute(f"select file from files where {counts}").fetchall()
     problems = [f"The rows of {file} do not add up" for (file,) in files]
     for name in ("annual_effort", "annual_catch"):
-        if breach := first_breach(VIEWS[name], db.sql(f"from {name}").to_arrow_table()):
+        if breach := first_breach(views_of(shape)[name], db.sql(f"from {name}").to_arrow_table()):
             problems.append(f"{name} breaks its schema in {breach.column or 'its key'}")
     if problems:
         raise CatchbookError(
@@ -150,11 +156,18 @@ def _check_results(db: DuckDBPyConnection) -> None:
         )
 
 
-def _record_changes(builder: Builder, run_id: int) -> None:
-    """Logs how the annual totals differ from those last published."""
+def _record_changes(builder: Builder, run_id: int, shape: Shape) -> None:
+    """Logs how the annual totals differ from those last published.
+
+    A measure that has just been defined, or is no longer, is no change in the records.
+    """
+    db, measures = builder.db, {"catch_count", *map(public, shape.published)}
+    before = get_meta(db, "measures") or (get_meta(db, "derived_from") and _FIRST_MEASURES)
+    unlike = ", ".join(map(quoted, ["", *measures ^ set(before.split() if before else measures)]))
+    set_meta(db, "measures", " ".join(sorted(measures)))
     builder.build("totals", "changed_totals")
-    builder.db.execute(f"""
-        insert into store.changes select {run_id}, * from changed_totals;
+    db.execute(f"""
+        insert into store.changes select {run_id}, * from changed_totals where measure not in ({unlike});
         delete from store.totals;
         insert into store.totals select * from totals
     """)

@@ -5,8 +5,8 @@ from duckdb import DuckDBPyConnection
 from catchbook.fingerprints import fingerprint
 from catchbook.models.builder import Builder
 from catchbook.models.database import fetch
-from catchbook.models.model import model
-from catchbook.schemas.kinds import EVENT_FIELDS, LOGBOOK_CATCH_FIELDS
+from catchbook.models.model import Model, model
+from catchbook.schemas.shape import Shape
 from catchbook.validation.columns import calendar
 
 _CHANGED_FILES = """-- name: changed_files
@@ -15,7 +15,7 @@ _CHANGED_FILES = """-- name: changed_files
     select file_id, source, file, fields, true as is_new from loaded_files anti join core.loaded_files using (file_id)
     union all
     select file_id, source, file, fields, false from core.loaded_files anti join loaded_files using (file_id)"""
-_RESENT_EVENTS = f"""-- name: resent_events
+_RESENT_EVENTS = """-- name: resent_events
     -- One row per event whose rows are the same in a file's new version, apart from where they start.
     -- key: event_key, old_id
     with versions as (
@@ -24,9 +24,9 @@ _RESENT_EVENTS = f"""-- name: resent_events
         where n.is_new and not o.is_new
     ),
     stored as (
-        select file_id, event_key, line, hash(0, {", ".join(EVENT_FIELDS)}) as row_hash from store.logbook_events
+        select file_id, event_key, line, hash(0, {of_event}) as row_hash from store.logbook_events
         union all
-        select file_id, event_key, line, hash(1, is_duplicate, {", ".join(LOGBOOK_CATCH_FIELDS)})
+        select file_id, event_key, line, hash(1, is_duplicate, {of_catch})
         from store.logbook_catch
         union all
         select file_id, event_key, line, hash(2, field, value)
@@ -53,14 +53,21 @@ _TOUCHED_EVENTS = """-- name: touched_events
     semi join changed_files f on f.file_id = e.file_id
     anti join (select event_key, unnest([old_id, new_id]) as file_id from resent_events) r
         on r.event_key = e.event_key and r.file_id = e.file_id"""
-_TOUCHED_YEARS = f"""-- name: touched_years
+_TOUCHED_YEARS = """-- name: touched_years
     -- One row per fishing year in which any version of such an event falls.
     -- key: fishing_year
-    select distinct {calendar(EVENT_FIELDS)["fishing_year"]} as fishing_year
+    select distinct {fishing_year} as fishing_year
     from store.logbook_events t
     semi join touched_events x on x.event_key = t.event_key
     cross join core.settings s"""
-MODELS = [model(text) for text in (_CHANGED_FILES, _RESENT_EVENTS, _TOUCHED_EVENTS, _TOUCHED_YEARS)]
+
+
+def models(shape: Shape) -> list[Model]:
+    """The models by which a night finds what it touched."""
+    parts = {"of_event": ", ".join(shape.event_fields), "of_catch": ", ".join(shape.catch_fields)}
+    parts |= calendar(shape.event_fields)
+    texts = (_CHANGED_FILES, _RESENT_EVENTS, _TOUCHED_EVENTS, _TOUCHED_YEARS)
+    return [model(text.format(**parts)) for text in texts]
 
 
 def is_out_of_date(db: DuckDBPyConnection) -> bool:

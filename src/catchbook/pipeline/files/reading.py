@@ -158,7 +158,7 @@ class Intake:
         if not files:
             return
         config, archive = self._project.config, self._project.archive
-        job = Job(files, self._last_id, config.sources, config.fishery.year_start_month, archive)
+        job = Job(files, self._last_id, config, archive)
         self._last_id += len(files)
         db, cluster, progress = self._db, self._bench.cluster, self._bench.progress
         if cluster:

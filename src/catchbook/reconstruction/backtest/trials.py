@@ -12,7 +12,7 @@ from catchbook.models.builder import Builder
 from catchbook.models.model import Model, made, models_in
 from catchbook.reconstruction.effort import model as effort_model
 from catchbook.reconstruction.species.apportion import rule_models
-from catchbook.schemas.effort import FIELDS
+from catchbook.schemas.own_names import public
 from catchbook.schemas.settings.project import Config
 
 _OWN = {part.name: part for part in models_in(Path(__file__).parent)}
@@ -56,8 +56,8 @@ class Trials:
         builder.db.execute("create temp table known_values as from donor_values")
         known = replace(catalogue["event_effort"], name="known_effort", kind="table")
         blanks = ", ".join(
-            f"case when not coalesce(list_contains(h.fields, '{n}'), false) then e.{n} end as {n}"
-            for n in FIELDS
+            f"case when not coalesce(list_contains(h.fields, '{public(n)}'), false) then e.{n} end as {n}"
+            for n in config.shape.effort
         )
         hidden = catalogue["event_effort"].reading(
             f"select e.* replace ({blanks}) from known_effort e left join (select event_key, "

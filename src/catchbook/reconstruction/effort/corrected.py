@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model
-from catchbook.schemas.effort import FIELDS, PUBLISHED, TOTALS, total_sql
-from catchbook.schemas.kinds import EVENT_FIELDS
+from catchbook.schemas.own_names import public
 from catchbook.schemas.settings.project import Config
 from catchbook.validation.columns import named
 
@@ -19,16 +18,17 @@ _FACTS = [
     "exclusion",
     "uplift_factor",
 ]
-_CARRIED = ", ".join(f"e.{name}" for name in (*_FACTS, *EVENT_FIELDS) if name not in FIELDS)
 
 
 def models(config: Config, references: References) -> Iterator[Model]:
+    shape = config.shape
+    carried = ", ".join(f"e.{n}" for n in (*_FACTS, *shape.event_fields) if n not in shape.effort)
     changes = {"is_corrected": "bool_or(old_value is distinct from new_value)"}
-    for name in FIELDS:
-        changes[f"is_new_{name}"] = f"bool_or(field = '{name}')"
-        changes[f"new_{name}"] = f"max(case when field = '{name}' then new_value end)"
-    for name, total in PUBLISHED.items():
-        fields = ", ".join(f"'{word}'" for word in total.names)
+    for name in shape.effort:
+        changes[f"is_new_{name}"] = f"bool_or(field = '{public(name)}')"
+        changes[f"new_{name}"] = f"max(case when field = '{public(name)}' then new_value end)"
+    for name, total in shape.published.items():
+        fields = ", ".join(f"'{public(word)}'" for word in ["", *total.names])
         changes[f"{name}_cv"] = f"sqrt(exact_sum(case when field in ({fields}) then cv * cv end))"
     yield model(f"""-- name: changed_effort
         -- One row per event with a value that a rule or an override decided. It has the new values,
@@ -37,23 +37,23 @@ def models(config: Config, references: References) -> Iterator[Model]:
         -- keep: by year
         select event_key, {named(changes)} from effort_changes group by event_key""")
     final = "case when c.is_new_{0} then c.new_{0} else e.{0} end"
-    columns = {name: final.format(name) for name in FIELDS}
+    columns = {name: final.format(name) for name in shape.effort}
     columns["is_corrected"] = "coalesce(c.is_corrected, false)"
-    columns |= {f"reported_{name}": f"e.{name}" for name in FIELDS}
-    columns |= {f"uses_{name}": f"e.uses_{name}" for name in FIELDS}
-    for name, total in TOTALS.items():
-        columns[f"{name}_before_uplift"] = total_sql(total, final)
-    for name, total in PUBLISHED.items():
-        columns[f"reported_{name}"] = total_sql(total, "e.{}")
+    columns |= {f"reported_{name}": f"e.{name}" for name in shape.effort}
+    columns |= {f"uses_{name}": f"e.uses_{name}" for name in shape.effort}
+    for name in shape.totals:
+        columns[f"{name}_before_uplift"] = shape.total_sql(name, final)
+    for name in shape.published:
+        columns[f"reported_{name}"] = shape.total_sql(name, "e.{}")
         columns[f"{name}_cv"] = f"coalesce(c.{name}_cv, 0)"
     yield model(f"""-- name: imputed_effort
         -- One row per event: its effort fields after the rules, and its totals before any uplift.
         -- key: event_key
         -- kind: view
-        select {_CARRIED}, e.is_longline, {named(columns)}
+        select {carried}, e.is_longline, {named(columns)}
         from event_effort e left join changed_effort c on c.event_key = e.event_key""")
     raised = {}
-    for name in PUBLISHED:
+    for name in shape.published:
         raised[name] = f"e.{name}_before_uplift * e.uplift_factor"
         raised[f"{name}_se"] = f"{raised[name]} * e.{name}_cv"
     yield model(f"""-- name: corrected_effort

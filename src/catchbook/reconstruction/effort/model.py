@@ -1,6 +1,6 @@
 """The `model` imputation: ln effort from vessel, time, place and depth, with shrinkage."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from catchbook.ingest.reference import References
 from catchbook.models.model import Model, made
 from catchbook.reconstruction.effort.random_effects import Floats, predict
 from catchbook.schemas.effort import FIELDS
+from catchbook.schemas.own_names import public
 from catchbook.schemas.settings.project import Config
 
 PREDICTIONS = pa.schema(
@@ -35,21 +36,23 @@ def models(config: Config, references: References) -> Iterator[Model]:
         made, "effort_predictions", "One row per value predicted.", "event_key, field"
     )
     if config.rules.imputation == "model":
-        yield declared(_predictions, "model_inputs donor_values", years="across")
+        yield declared(
+            partial(_predictions, config.shape.effort), "model_inputs donor_values", years="across"
+        )
     else:
         yield declared(lambda _: PREDICTIONS.empty_table())
 
 
-def _predictions(db: DuckDBPyConnection) -> pa.Table:
-    valid = ", ".join(f"max(case when field = '{n}' then value end) as {n}" for n in FIELDS)
+def _predictions(fields: Collection[str], db: DuckDBPyConnection) -> pa.Table:
+    valid = ", ".join(f"max(case when field = '{public(n)}' then value end) as {n}" for n in fields)
     inputs = db.sql(
         f"from model_inputs left join (select event_key, {valid} from donor_values group by 1) "
         "using (event_key) order by event_key"
     )
-    return predict_effort(inputs.to_arrow_table().to_pandas())
+    return predict_effort(inputs.to_arrow_table().to_pandas(), fields)
 
 
-def predict_effort(inputs: pd.DataFrame) -> pa.Table:
+def predict_effort(inputs: pd.DataFrame, fields: Collection[str] = FIELDS) -> pa.Table:
     """The expected value of each field of each wanted event, with its coefficient of variation."""
     found = [PREDICTIONS.empty_table()]
     for _, events in inputs.groupby("pool"):
@@ -58,7 +61,7 @@ def predict_effort(inputs: pd.DataFrame) -> pa.Table:
             set_hours=(events["hours_per_shot"] * shots).where(events["is_monthly"])
         )
         shared = _factors(events)
-        for field in (*FIELDS, "set_hours"):
+        for field in (*fields, "set_hours"):
             values = np.log(events[field].to_numpy(float, na_value=np.nan))
             wanted = events["is_wanted"].to_numpy() & np.isnan(values)
             known = np.count_nonzero(~np.isnan(values))
@@ -74,7 +77,7 @@ def predict_effort(inputs: pd.DataFrame) -> pa.Table:
             mean, cv = _expected(values, factors)
             columns = [
                 events["event_key"][wanted],
-                [field] * wanted.sum(),
+                [public(field)] * wanted.sum(),
                 mean[wanted],
                 cv[wanted],
             ]

@@ -1,6 +1,7 @@
 """The tables of `catchbook.toml`, and the types that they share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, GetPydanticSchema
@@ -22,6 +23,23 @@ Year = Annotated[int | None, _OFF]
 def one_of(names: Iterable[str]) -> GetPydanticSchema:
     """What `Literal` does, for names that come from a list."""
     return GetPydanticSchema(lambda *_: literal_schema(list(names)))
+
+
+class KeyFault(ValueError):
+    """A fault in the key `keys`, found by the table that holds it."""
+
+    def __init__(self, keys: Iterable[str], problem: object) -> None:
+        super().__init__(problem)
+        self.keys = list(keys)
+
+
+@contextmanager
+def blaming(*keys: str) -> Iterator[None]:
+    """Puts a fault down to this key."""
+    try:
+        yield
+    except ValueError as error:
+        raise KeyFault([*keys, *getattr(error, "keys", [])], error) from error
 
 
 class Section(BaseModel):

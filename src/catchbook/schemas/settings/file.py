@@ -53,6 +53,7 @@ def _describe(fault: ErrorDetails, model: type[BaseModel], place: list[str], tex
     keys = [key for key in fault["loc"] if isinstance(key, str)]
     written = {*re.findall(r"[\w-]+", text), *re.findall(r'"(.*?)"', text)}
     keys = [k for k in keys if k in written or (k == keys[-1] and fault["type"] == "missing")]
+    keys += getattr(fault.get("ctx", {}).get("error"), "keys", [])
     problem = fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
     if fault["type"] == "extra_forbidden":
         problem = f'There is no key "{keys[-1]}". {suggest(keys[-1], _keys_of(model, keys[:-1]))}'

@@ -45,6 +45,9 @@ class Rules(Section):
         "hierarchy", description="How an invalid value is replaced: `hierarchy` or `model`."
     )
     overrides: str | None = Field(None, description="The file of a data manager's decisions.")
+    fill_from_trip: Codes = Field(
+        [], description="Fields whose blanks take the value on which the trip's other events agree."
+    )
     gillnet_gears: Codes = Field(
         ["*gillnet*", "*gill net*", "*gill-net*", "gn", "gns", "gnd"],
         description="Gears that are gillnets, and so use `net_length_m`.",

@@ -33,6 +33,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
             "is_longline": among(rules.longline_gears),
             "takes_hooks": among(rules.longline_gears + rules.hook_gears),
             "takes_shots": lambda gear: not matches(rules.shotless_gears, gear),
+            **{f.used_when: among([*f.gears]) for f in config.shape.effort.values() if f.gears},
         },
         "form": {
             "is_whole": among(rules.whole_forms),

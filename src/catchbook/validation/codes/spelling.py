@@ -11,22 +11,25 @@ from catchbook.ingest.reference import References
 from catchbook.models.model import Model, made, model, union
 from catchbook.schemas.codes import Speller
 from catchbook.schemas.fields import about
-from catchbook.schemas.kinds import STORED, stored_columns
 from catchbook.schemas.settings.project import Config
+from catchbook.schemas.shape import Shape
 
 _USUAL_GEARS = ("gillnet", "longline", "handline", "dropline", "trawl")
 _COLUMNS = pa.schema(
     {"field": pa.string(), "spelling": pa.string(), "code": pa.string(), "records": pa.int64()}
 )
-# For each stored table, its columns of codes and the field whose codes each one holds.
-_CODED = {
-    table: {
-        name: about(column, "vocabulary") or name
-        for name, column in schema.columns.items()
-        if about(column, "reads") == "code"
+
+
+def _coded(shape: Shape) -> dict[str, dict[str, str]]:
+    """For each stored table, its columns of codes and the field whose codes each one holds."""
+    return {
+        table: {
+            name: about(column, "vocabulary") or name
+            for name, column in schema.columns.items()
+            if about(column, "reads") == "code"
+        }
+        for table, schema in shape.stored.items()
     }
-    for table, schema in STORED.items()
-}
 
 
 def speller(db: DuckDBPyConnection, field: str) -> Speller:
@@ -37,10 +40,11 @@ def speller(db: DuckDBPyConnection, field: str) -> Speller:
 
 
 def models(config: Config, references: References) -> Iterator[Model]:
+    coded = _coded(config.shape)
     counts = union(
         f"select '{field}' as field, {name} as spelling, count(*) as records "
         f"from store.{table} where {name} is not null group by {name}"
-        for table, columns in _CODED.items()
+        for table, columns in coded.items()
         for name, field in columns.items()
     )
     yield model(f"""-- name: spellings
@@ -52,7 +56,9 @@ def models(config: Config, references: References) -> Iterator[Model]:
     yield made(
         "codes", row, "field, spelling", partial(_codes, references), "spellings", keep="whole"
     )
-    yield from coded_views({field for columns in _CODED.values() for field in columns.values()})
+    yield from coded_views(
+        config.shape, {field for columns in coded.values() for field in columns.values()}
+    )
 
 
 def _codes(references: References, db: DuckDBPyConnection) -> pa.Table:
@@ -75,13 +81,13 @@ def _codes(references: References, db: DuckDBPyConnection) -> pa.Table:
     )
 
 
-def coded_views(changed: Container[str]) -> Iterator[Model]:
+def coded_views(shape: Shape, changed: Container[str]) -> Iterator[Model]:
     """`coded_NAME` for each stored table. Only the fields in `changed` need looking up."""
-    for table, columns in _CODED.items():
+    for table, columns in _coded(shape).items():
         changing = {name: field for name, field in columns.items() if field in changed}
         values = ", ".join(
             f"coalesce({name}_codes.code, t.{name}) as {name}" if name in changing else f"t.{name}"
-            for name in stored_columns(table)
+            for name in shape.stored_columns(table)
         )
         joins = " ".join(
             f"left join (select * from changed_spellings where field = '{field}') "

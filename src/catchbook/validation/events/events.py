@@ -5,20 +5,17 @@ from pathlib import Path
 
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, models_in, union
-from catchbook.schemas.effort import FIELDS
-from catchbook.schemas.kinds import EVENT_FIELDS, SAMPLED_KINDS
 from catchbook.schemas.settings.project import Config
-from catchbook.validation.columns import SUPPLIED, event_id, merged, placed
-
-_COLUMNS = ["line", *EVENT_FIELDS]
-_EFFORT = ", ".join(f"t.{name}" for name in FIELDS)
+from catchbook.validation.columns import event_id, merged, placed, supplied
 
 
 def models(config: Config, references: References) -> Iterator[Model]:
+    shape = config.shape
+    stored, effort = ["line", *shape.event_fields], ", ".join(f"t.{name}" for name in shape.effort)
     samples = (
         f"select distinct event_key, file_id from store.{name} where event is not null"
         + (" or (vessel is not null and date is not null)" if "vessel" in kind.columns else "")
-        for name, kind in SAMPLED_KINDS.items()
+        for name, kind in shape.sampled_kinds.items()
     )
     yield model(f"""-- name: sample_versions
         -- One row per observed or surveyed event and file that has it. Records that name neither
@@ -31,21 +28,21 @@ def models(config: Config, references: References) -> Iterator[Model]:
         -- key: event_key
         -- keep: whole
         -- years: apart
-        select t.event_key, t.file_id, {merged(_COLUMNS)}, count(*) > 1 as rows_differ
+        select t.event_key, t.file_id, {merged(stored, shape)}, count(*) > 1 as rows_differ
         from coded_logbook_events t
         semi join events_stored_twice v on v.event_key = t.event_key
         anti join superseded s on s.event_key = t.event_key and s.file_id = t.file_id
         group by t.event_key, t.file_id""")
-    columns = ["event_key", "file_id", *_COLUMNS, "rows_differ"]
+    columns = ["event_key", "file_id", *stored, "rows_differ"]
     rows = f"""(
         select {", ".join(f"e.{name}" for name in columns[:-1])}, false as rows_differ
         from coded_logbook_events e anti join merged_events m on m.event_key = e.event_key
         union all select {", ".join(columns)} from merged_events
     )"""
-    facts = {f"has_{name}": f"f.has_{name}" for name in SUPPLIED} | {
+    facts = {f"has_{name}": f"f.has_{name}" for name in supplied(shape)} | {
         "is_monthly": "t.date is null",
-        "greatest_effort": f"greatest({_EFFORT})",
-        "effort_hash": f"hash({_EFFORT})",
+        "greatest_effort": f"greatest({effort})",
+        "effort_hash": f"hash({effort})",
     }
     yield model(f"""-- name: stored_events
         -- One row per logbook event of any year, as reported.

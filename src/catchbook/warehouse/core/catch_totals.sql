@@ -12,6 +12,7 @@ select
                 then c.kg_before_uplift * case when c.is_overridden then 1 else e.uplift_factor end
         end
     ) as catch_kg,
+    exact_sum(case when e.exclusion is null then c.catch_count end) as catch_count,
     count(*) filter (where e.exclusion is null and c.kg_before_uplift is null) as unknown_catches,
     exact_sum(case when e.exclusion is not null then c.kg_before_uplift end) as outside_kg,
     count(*) filter (where e.uplift_factor <> 1 and c.kg_before_uplift > 0 and not c.is_overridden) as uplifts

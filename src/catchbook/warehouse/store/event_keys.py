@@ -1,10 +1,11 @@
 """The SQL that names events. It fixes each event_id, so what it gives never changes."""
 
+import pandera.pandas as pa
+
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.models.database import quoted
 from catchbook.schemas.fields import about
-from catchbook.schemas.kinds import EVENT_FIELDS, KINDS
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.settings.source import Source
 
 # Unnamed rows that agree on these are one event.
 _IDENTITY = (
@@ -12,16 +13,13 @@ _IDENTITY = (
     *("area", "region", "latitude", "longitude", "depth_m", "gear"),
     *("days", "shots_per_day", "hours_per_shot", "net_length_m", "hooks"),
 )
-# Any later field of an event joins them only if the user maps it, or names it in `one_event_per`.
-_LATER = [
-    n for n in EVENT_FIELDS if n not in (*_IDENTITY, "event", "end_latitude", "end_longitude")
-]
+_NEVER = ("event", "end_latitude", "end_longitude")
 
 
-def with_keys(name: str, source: Source, rows: str) -> str:
+def with_keys(name: str, source: Source, schema: pa.DataFrameSchema, rows: str) -> str:
     """A query for the table `rows` of the source `name`, with `event_key` added."""
     by_row = source.kind == "logbook" and is_row_per_event(source)
-    identity = _identity(source, [] if by_row else source.one_event_per)
+    identity = _identity(source, schema, [] if by_row else source.one_event_per)
     if by_row:
         # Rows that share a name are told apart by their own text, so that none takes another's id.
         same_name = f"over (partition by file_id, {identity})"
@@ -33,10 +31,18 @@ def with_keys(name: str, source: Source, rows: str) -> str:
     return f"select *, {key} as event_key from {rows}"
 
 
-def _identity(source: Source, chosen: list[str]) -> str:
+def _identity(source: Source, schema: pa.DataFrameSchema, chosen: list[str]) -> str:
     """The text that names a row's event. An absent field is the same as a blank one."""
-    columns, parts = KINDS[source.kind].columns, []
-    for name in (*_IDENTITY, *(n for n in _LATER if n in chosen or source.columns.get(n))):
+    columns, parts = schema.columns, []
+    # Any later field of a logbook event joins only if the user maps it, or names it in `one_event_per`.
+    later = [
+        name
+        for name in sorted(
+            columns.keys() - {*_IDENTITY, *_NEVER} if schema.name == "logbook" else ()
+        )
+        if not about(columns[name], "of_catch") and (name in chosen or source.columns.get(name))
+    ]
+    for name in (*_IDENTITY, *later):
         if name in columns and (name in chosen or not chosen):
             value = name
             if about(columns[name], "reads") == "code":

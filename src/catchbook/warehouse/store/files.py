@@ -18,8 +18,8 @@ from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.records import Records, SharedLayouts
 from catchbook.progress import Progress
 from catchbook.schemas.errors import RefusedFile
-from catchbook.schemas.kinds import KINDS
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.own_names import public
+from catchbook.schemas.settings.project import Config
 from catchbook.warehouse.store.rows import Loader
 
 # So many files, each under so many bytes, are converted in bundles of about so many rows.
@@ -32,8 +32,7 @@ class Job:
 
     files: list[tuple[str, str, str]]
     last_id: int
-    sources: dict[str, Source]
-    year_start_month: int
+    config: Config
     archive: Archive
 
 
@@ -57,7 +56,7 @@ def read_files(
     for source, files in groupby(job.files, lambda file: file[0]):
         names = {sha256: name for _, sha256, name in files}
         progress.stage(f"Reading {source}", len(names))
-        with Loader(db, source, job.sources[source]) as loader:
+        with Loader(db, source, job.config) as loader:
             reader = _Reader(loader, job, source, names, scratch, copies, last_id)
             for sha256, outcome in reader.outcomes(progress):
                 outcomes[source, sha256] = outcome
@@ -98,10 +97,10 @@ class _Reader:
         return self.scratch / "reading"
 
     def _open(self, path: Path) -> Records:
-        source, start_month = self.job.sources[self.source], self.job.year_start_month
-        return Records(
-            path, source, KINDS[source.kind], self.scratch, self.source, start_month, self.shared
-        )
+        config = self.job.config
+        source, start_month = config.sources[self.source], config.fishery.year_start_month
+        schema = config.shape.kinds[source.kind]
+        return Records(path, source, schema, self.scratch, self.source, start_month, self.shared)
 
     def _one_file(self, sha256: str, progress: Progress) -> Read:
         records = self._open(self._content(sha256))
@@ -157,10 +156,10 @@ class _Reader:
         contents = {
             "file_id": self.last_id,
             "source": self.source,
-            "kind": self.job.sources[self.source].kind,
+            "kind": self.job.config.sources[self.source].kind,
             "rows_read": rows_read,
             "records_per_row": len(mapping.catches) or 1,
-            "fields": " ".join(name for name in mapping.fields if name != "start_time"),
+            "fields": " ".join(public(name) for name in mapping.fields if name != "start_time"),
             "unread": "\n".join(map(header_key, mapping.unread)),
         }
         notes = [

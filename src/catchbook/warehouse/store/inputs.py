@@ -8,8 +8,9 @@ from catchbook.models.database import quoted
 from catchbook.models.model import Model, model
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
+from catchbook.schemas.own_names import public
 from catchbook.schemas.settings.project import Config
-from catchbook.validation.columns import SUPPLIED
+from catchbook.validation.columns import supplied
 from catchbook.warehouse.store.layout import TABLES
 
 
@@ -18,8 +19,9 @@ def models(config: Config, references: References) -> Iterator[Model]:
         yield Model(f"store.{name}", "A stored table.", "", key=(), kind="input")
     by_row = [quoted(name) for name, source in config.sources.items() if is_row_per_event(source)]
     views = " ".join(f"when '{name}' then '{about(k, 'view')}'" for name, k in KINDS.items())
-    supplied = ", ".join(
-        f"list_contains(string_split(c.fields, ' '), '{name}') as has_{name}" for name in SUPPLIED
+    has = ", ".join(
+        f"list_contains(string_split(c.fields, ' '), '{public(name)}') as has_{name}"
+        for name in supplied(config.shape)
     )
     yield model(f"""-- name: loaded_files
         -- One row per loaded content, under the first of its names in path order.
@@ -35,6 +37,6 @@ def models(config: Config, references: References) -> Iterator[Model]:
         )
         select c.file_id, n.*, row_number() over (order by n.source, n.file) as path_rank,
             c.kind, case c.kind {views} end as view_name, c.rows_read, c.records_per_row, c.fields,
-            n.source in ({", ".join(by_row or ["''"])}) as is_row_per_event, {supplied}
+            n.source in ({", ".join(by_row or ["''"])}) as is_row_per_event, {has}
         from store.contents c
         join names n on n.source = c.source and n.sha256 = c.sha256""")

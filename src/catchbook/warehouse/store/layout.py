@@ -10,8 +10,9 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.schemas.errors import CatchbookError
 from catchbook.schemas.fields import about
-from catchbook.schemas.kinds import STORED, stored_columns
+from catchbook.schemas.own_names import is_own
 from catchbook.schemas.settings.gate import LOAD
+from catchbook.schemas.shape import BUILT_IN, Shape
 from catchbook.warehouse.store.migrations import FORMAT_VERSION, migrate
 
 _PER_FILE = {
@@ -60,11 +61,11 @@ _HISTORY = {
     ),
 }
 _DELETED_SHARE = 0.2
-FILE_TABLES = (*_PER_FILE, *STORED)
+FILE_TABLES = (*_PER_FILE, *BUILT_IN.stored)
 TABLES = (*_HISTORY, *FILE_TABLES)
 
 
-def prepare(db: DuckDBPyConnection) -> None:
+def prepare(db: DuckDBPyConnection, shape: Shape) -> None:
     """Lays out a new warehouse, or brings a stored one up to this release's format."""
     if not (found := _columns(db)):
         db.execute("create schema store; create schema core")
@@ -77,29 +78,40 @@ def prepare(db: DuckDBPyConnection) -> None:
         raise CatchbookError(
             "warehouse.duckdb was not made by catchbook, so it was left alone. Move it away."
         )
-    _follow_the_kinds(db)
+    _follow_the_shape(db, shape)
     set_meta(db, "format_version", str(FORMAT_VERSION))
 
 
-def _columns(db: DuckDBPyConnection) -> dict[str, list[str]]:
+def _columns(db: DuckDBPyConnection) -> dict[str, dict[str, str]]:
     query = (
-        "select schema_name || '.' || table_name, list(column_name) from duckdb_columns() "
-        "where database_name = 'warehouse' group by 1"
+        "select schema_name || '.' || table_name, list([column_name, lower(data_type)]) "
+        "from duckdb_columns() where database_name = 'warehouse' group by 1"
     )
-    return dict(db.execute(query).fetchall())
+    return {name: dict(columns) for name, columns in db.execute(query).fetchall()}
 
 
-def _follow_the_kinds(db: DuckDBPyConnection) -> None:
-    """Adds any new kind or field. Files that may have a new field are then read again."""
+def _follow_the_shape(db: DuckDBPyConnection, shape: Shape) -> None:
+    """Adds any new kind or field, and drops a user's field that has gone or changed its type.
+
+    A file with an unread header of a new field's name is then read again.
+    """
     found = _columns(db)
-    for name, schema in STORED.items():
-        present = found.get(f"store.{name}", [])
-        new = [f"{n} {kind}" for n, kind in stored_columns(name).items() if n not in present]
+    for name, schema in shape.stored.items():
+        wanted, present = shape.stored_columns(name), found.get(f"store.{name}", {})
+        new = [n for n, kind in wanted.items() if n not in present or present[n] != kind]
+        declared = [f"{n} {wanted[n]}" for n in new]
         if not present:
-            db.execute(f"create table store.{name} ({', '.join(new)})")
-        elif new:
-            db.execute(";".join(f"alter table store.{name} add column {column}" for column in new))
-            db.execute("update store.contents set reading = null where kind = ?", [schema.name])
+            db.execute(f"create table store.{name} ({', '.join(declared)})")
+            continue
+        stale = [n for n, kind in present.items() if is_own(n) and wanted.get(n) != kind]
+        for change in (*(f"drop {n}" for n in stale), *(f"add {n}" for n in declared)):
+            db.execute(f"alter table store.{name} {change}")
+        if new:
+            db.execute(
+                "update store.contents set reading = null "
+                "where kind = ? and list_has_any(string_split(unread, chr(10)), ?)",
+                [schema.name, new],
+            )
 
 
 def get_meta(db: DuckDBPyConnection, key: str) -> str | None:

@@ -14,8 +14,8 @@ from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.records import Batch
 from catchbook.ingest.repeats import Seen, mixed
 from catchbook.schemas.contract import any_breach, faults_sql
-from catchbook.schemas.kinds import EVENT_FIELDS, KINDS, LOGBOOK_CATCH_FIELDS, stored_columns
-from catchbook.schemas.settings.project import Source
+from catchbook.schemas.fields import about
+from catchbook.schemas.settings.project import Config
 from catchbook.warehouse.store.event_keys import with_keys
 from catchbook.warehouse.store.layout import forget_files
 
@@ -30,9 +30,10 @@ _NO_LINE = np.iinfo(np.int64).max
 class Loader:
     """Loads the files of one source. It writes in the background while the next batches are read."""
 
-    def __init__(self, db: DuckDBPyConnection, name: str, source: Source) -> None:
-        self._db, self._name, self._source = db, name, source
-        self._schema = KINDS[source.kind]
+    def __init__(self, db: DuckDBPyConnection, name: str, config: Config) -> None:
+        self._db, self._name, self._shape = db, name, config.shape
+        self._schema = self._shape.kinds[config.sources[name].kind]
+        self._source = source = config.sources[name].on_columns(self._schema)
         self._by_row = source.kind == "logbook" and is_row_per_event(source)
         self._pending: list[tuple[int, Batch]] = []
         self._pending_records = self._held_records = 0
@@ -100,14 +101,14 @@ class Loader:
     def _write_other(self, batches: list[tuple[int, Batch]]) -> None:
         records = _joined([(file_id, _plain(batch.records)) for file_id, batch in batches])
         records = records.filter(self._set_aside(batches, self._breaks_schema(records)))
-        if "event" in self._schema.columns:
+        if about(self._schema, "has_events"):
             records = records.append_column("event_key", self._named(records)["event_key"])
         self._insert(self._source.kind, records)
 
     def _write_logbook(self, batches: list[tuple[int, Batch]]) -> None:
         """An event's rows mostly follow each other, so only the first of each run is named."""
-        of_heads = ["line", *EVENT_FIELDS, *(["row_text"] if self._by_row else [])]
-        of_rows = ["line", "row_hash", *LOGBOOK_CATCH_FIELDS]
+        of_heads = ["line", *self._shape.event_fields, *(["row_text"] if self._by_row else [])]
+        of_rows = ["line", "row_hash", *self._shape.catch_fields]
         firsts, runs, count = [], [], 0
         for file_id, batch in batches:
             starts = np.flatnonzero(np.diff(batch.runs, prepend=-1) > 0)
@@ -133,10 +134,12 @@ class Loader:
 
     def _named(self, records: pa.Table) -> pa.Table:
         """Each record's `event_key`, and a `version` that differs with its file and event fields."""
-        fields = ", ".join(name for name in EVENT_FIELDS if name in records.column_names)
+        fields = ", ".join(
+            name for name in self._shape.event_fields if name in records.column_names
+        )
         query = (
             f"select position, event_key, hash(file_id, event_key, {fields}) as version "
-            f"from ({with_keys(self._name, self._source, 'batch')})"
+            f"from ({with_keys(self._name, self._source, self._schema, 'batch')})"
         )
         with _registered(self._db, batch=_numbered(records)):
             found = self._db.sql(query).to_arrow_table()
@@ -149,7 +152,11 @@ class Loader:
             parts = (records[name].to_numpy() for name in ("row_hash", "event_key", "file_id"))
             is_duplicate = self._rows_seen.add(mixed(*parts))
             records = records.append_column("is_duplicate", pa.array(is_duplicate))
-        filled = [name for name in stored_columns(table) if records[name].null_count < len(records)]
+        filled = [
+            name
+            for name in self._shape.stored_columns(table)
+            if records[name].null_count < len(records)
+        ]
         with _registered(self._db, batch=records.select(filled or ["line"])):
             self._db.execute(f"insert into store.{table} by name select * from batch")
 

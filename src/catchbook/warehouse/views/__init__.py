@@ -6,11 +6,11 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.models.database import quoted
 from catchbook.models.model import models_in, union
-from catchbook.schemas.effort import PUBLISHED
 from catchbook.schemas.fields import about
-from catchbook.schemas.kinds import OTHER_KINDS, final_model
-from catchbook.schemas.views import VIEWS
-from catchbook.warehouse.core.totals import UPLIFTED
+from catchbook.schemas.kinds import final_model
+from catchbook.schemas.shape import Shape
+from catchbook.schemas.views import views_of
+from catchbook.warehouse.core.totals import uplifted
 
 # The views that show a table as it is.
 _TABLES = {
@@ -22,7 +22,7 @@ _TABLES = {
 }
 
 
-def view_queries() -> dict[str, str]:
+def view_queries(shape: Shape) -> dict[str, str]:
     """The rows of each view. A file here stands in place of what the kinds and tables give."""
 
     def with_file(rows: str, *more: str) -> str:
@@ -31,31 +31,36 @@ def view_queries() -> dict[str, str]:
 
     intervals = ", ".join(
         f"{n} - least({n}, 1.96 * {n}_se) as {n}_lower, {n} + 1.96 * {n}_se as {n}_upper"
-        for n in PUBLISHED
+        for n in shape.published
     )
     queries = {
         "effort": with_file("corrected_effort", "t.exclusion is null as in_fishery"),
         "annual_effort": f"select *, {intervals} from core.effort_totals",
         "flags": with_file("all_flags"),
-        **{about(kind, "view"): with_file(final_model(name)) for name, kind in OTHER_KINDS.items()},
+        **{
+            about(kind, "view"): with_file(final_model(name))
+            for name, kind in shape.other_kinds.items()
+        },
         **{name: f"select * from {table}" for name, table in _TABLES.items()},
         **{part.name: part.sql for part in models_in(Path(__file__).parent)},
     }
     uplifts = (
         f"select event_id, '{field}', null, {n} / uplift_factor, {n}, 'uplift', null, null, null, 999 "
         f"from core.corrected_effort where uplift_factor <> 1 and {n} > 0"
-        for n, field in UPLIFTED.items()
+        for n, field in uplifted(shape).items()
     )
     return queries | {"corrections": union([queries["corrections"], *uplifts])}
 
 
-def define_public_views(db: DuckDBPyConnection) -> None:
+def define_public_views(db: DuckDBPyConnection, shape: Shape) -> None:
     """Replaces every view."""
     statements = []
-    for name, rows in view_queries().items():
-        schema, view = VIEWS[name], f'warehouse.main."{name}"'
+    for name, rows in view_queries(shape).items():
+        schema, view = views_of(shape)[name], f'warehouse.main."{name}"'
+        inner = about(schema, "inner")
         columns = (
-            f'cast("{n}" as {about(c, "sql_type")}) as "{n}"' for n, c in schema.columns.items()
+            f'cast("{inner[n]}" as {about(c, "sql_type")}) as "{n}"'
+            for n, c in schema.columns.items()
         )
         statements += [
             f"create or replace view {view} as select {', '.join(columns)} from (\n{rows}\n) as v",

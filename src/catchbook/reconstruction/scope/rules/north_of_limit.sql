@@ -1,5 +1,5 @@
 -- The event is north of `northern_limit`, or of `later_northern_limit` once that applies. One with no
--- position is inside.
+-- position is inside. Only the profile `wa_gillnet` sets a limit.
 -- priority: 5
 select p.event_key
 from event_positions p

@@ -1,0 +1,121 @@
+"""The `[fields]` and `[effort]` tables, and the shape of the records that follows from them."""
+
+import re
+from typing import Any, Literal
+
+import pandera.pandas as pa
+from pydantic import Field, model_validator
+
+from catchbook.schemas import units
+from catchbook.schemas.effort import FIELDS, TOTALS, EffortField, Total
+from catchbook.schemas.errors import suggest
+from catchbook.schemas.fields import about, effort, field, widened
+from catchbook.schemas.kinds import KINDS, LOGBOOK, dated_by
+from catchbook.schemas.own_names import RESERVED, by_public_name, own, public
+from catchbook.schemas.settings import Codes, Section, blaming
+from catchbook.schemas.shape import BUILT_IN, Shape
+
+
+class OwnField(Section):
+    """A field of the user's own."""
+
+    type: Literal["code", "text", "number", "date", "yes_no", "effort"] = Field(
+        description="`code`, `text`, `number`, `date`, `yes_no` or `effort`."
+    )
+    of: Literal["event", "catch"] = Field(
+        "event", description="In a logbook, it belongs to the `event`, or to one species' `catch`."
+    )
+    gears: Codes = Field([], description="`effort`: the gears that use it; by default all.")
+    unit: str | None = Field(None, description="Its unit, to which a column's `unit` is converted.")
+    description: str = Field("", description="What it is, for the comment on its column.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _type_alone(cls, given: Any) -> Any:
+        return {"type": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _keys_fit_the_type(self) -> "OwnField":
+        if self.gears and self.type != "effort":
+            raise ValueError('gears applies to the type "effort" only.')
+        if self.of == "catch" and self.type == "effort":
+            raise ValueError("Effort belongs to the event. Leave `of` out.")
+        if self.unit and self.type not in ("number", "effort"):
+            raise ValueError("Only a number has a unit.")
+        if self.unit and self.unit not in units.SYMBOLS:
+            raise ValueError(f'There is no unit "{self.unit}". {suggest(self.unit, units.SYMBOLS)}')
+        return self
+
+    def column(self, name: str) -> pa.Column:
+        """The field as a column of any kind of record."""
+        said = self.description or f"The project's own field {name}."
+        if self.type == "effort":
+            return effort(said, self.unit)
+        # The limits keep exact sums from overflowing.
+        limits = [pa.Check.ge(-1e15), pa.Check.le(1e15)] if self.type == "number" else []
+        return field(
+            self.type, said, *limits, unit=self.unit, vocabulary=name, of_catch=self.of == "catch"
+        )
+
+
+def shape_of(fields: dict[str, OwnField], totals: dict[str, str], trips_give_dates: bool) -> Shape:
+    """The built-in shape with the user's fields, which every kind has, and totals."""
+    if not (fields or totals or trips_give_dates):
+        return BUILT_IN
+    for table, names in (("fields", fields), ("effort", totals)):
+        for name in names:
+            with blaming(table, name):
+                _check_name(name, [*fields, *totals])
+    columns = {own(name): given.column(name) for name, given in fields.items()}
+    kinds = {name: widened(kind, columns) for name, kind in KINDS.items()}
+    if trips_give_dates:
+        rules = [dated_by("departed_at", "landed_at", "trip"), *about(LOGBOOK, "rules")[1:]]
+        kinds["logbook"] = widened(kinds["logbook"], {}, rules=rules)
+    measures = FIELDS | {
+        own(name): EffortField(
+            str(columns[own(name)].description),
+            given.unit,
+            f"takes_{own(name)}" if given.gears else "true",
+            is_gear_size=True,
+            gears=tuple(given.gears),
+        )
+        for name, given in fields.items()
+        if given.type == "effort"
+    }
+    shape = Shape(kinds, measures, dict(TOTALS))
+    for name, formula in totals.items():
+        with blaming("effort", name):
+            shape.totals[own(name)] = _total(name, formula, shape)
+    return shape
+
+
+def _check_name(name: str, own_names: list[str]) -> None:
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,62}", name):
+        raise ValueError("Use small letters, digits and _, and start with a letter.")
+    stem = re.sub(r"^reported_|_(se|lower|upper)$", "", name)
+    if name in RESERVED or (stem in RESERVED and stem in (*FIELDS, *TOTALS)):
+        raise ValueError(
+            "A built-in column has this name. Map that column, or choose another name."
+        )
+    if own_names.count(name) > 1:
+        raise ValueError("[fields] and [effort] both have this name. Rename one.")
+    if stem != name and stem in own_names:
+        raise ValueError(f"This name is kept for a column that goes with {stem}. Choose another.")
+
+
+def _total(name: str, formula: str, shape: Shape) -> Total:
+    from catchbook.schemas import expressions  # Its parser is slow to import.
+
+    columns = shape.stored["logbook_events"].columns
+    known = {public(n): total.formula for n, total in shape.totals.items()} | by_public_name(
+        columns
+    )
+    tree = expressions.parsed(formula)
+    sql = expressions.with_columns(tree, lambda column: expressions.known_column(column, known))
+    kind = expressions.type_of(sql, {n: about(c, "sql_type") for n, c in columns.items()})
+    if not re.match(r"double|float|decimal|\w*int(eger)?$", kind):
+        raise ValueError(f"It gives {kind}, and a total is a number.")
+    usable = f"CASE WHEN {sql} BETWEEN 0 AND 1e15 THEN CAST({sql} AS DOUBLE) END"
+    return Total(
+        f"The project's own total: {formula}.", usable, name.replace("_", " ").capitalize()
+    )

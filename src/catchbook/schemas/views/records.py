@@ -1,0 +1,182 @@
+"""The views of records, whose columns follow from a project's shape."""
+
+from collections.abc import Iterator
+
+import pandera.pandas as pa
+
+from catchbook.schemas import kinds
+from catchbook.schemas.fields import about, field, table
+from catchbook.schemas.own_names import is_own, public
+from catchbook.schemas.shape import Shape
+from catchbook.schemas.views.parts import (
+    EVENT_ID,
+    FISHING_YEAR,
+    ORIGIN,
+    SOURCE,
+    WHEN,
+    columns_of,
+    count,
+    number,
+    text,
+    total,
+    view,
+    yes_no,
+)
+
+_SPECIES = columns_of(kinds.LOGBOOK, "species")
+_IN_FISHERY = {"in_fishery": yes_no("False when the rules put it outside the fishery.")}
+_CATCH_TOTALS = {
+    "reported_kg": total("Catch in kilograms as reported; null is unknown, not zero."),
+    "catch_kg": total("Catch in kilograms after all corrections."),
+}
+_OWN_VIEW = ("observer", "tag_release", "tag_recapture")
+
+
+def logbook_views(shape: Shape) -> Iterator[pa.DataFrameSchema]:
+    """Events, catches, their annual totals, and what was changed or doubted."""
+    logbook, published = shape.kinds["logbook"], shape.published
+    measures = {name: logbook.columns[name].description for name in shape.effort}
+    not_shown = " ".join([*measures, *shape.catch_fields, "end_latitude end_longitude"])
+    totals = {
+        **{name: total(measure.description) for name, measure in published.items()},
+        "gillnet_equivalent_km_hours": total("km_gillnet_hours, or for a longline its equivalent."),
+        **{f"reported_{n}": total(f"{public(n)} from the fields as reported.") for n in published},
+        **{
+            f"{n}_se": total(f"The standard error of {public(n)} that comes from imputed values.")
+            for n in published
+        },
+    }
+    yield view(
+        "effort",
+        "A fishing event, with its effort as corrected and as reported.",
+        "event_id",
+        **EVENT_ID
+        | SOURCE
+        | columns_of(logbook, "event vessel date start_time end_date")
+        | WHEN
+        | columns_of(logbook, without=not_shown),
+        **{name: number(f"{said} Corrected.") for name, said in measures.items()},
+        **{f"reported_{name}": number(f"{said} As reported.") for name, said in measures.items()},
+        **totals,
+        uplift_factor=number("What catch and effort totals were multiplied by."),
+        is_corrected=yes_no("True if effort was corrected. Leave these events out of CPUE."),
+        **_IN_FISHERY,
+        exclusion=text("Why the event is outside the fishery."),
+        **ORIGIN,
+    )
+    yield view(
+        "catch",
+        "The catch of a species in an event.",
+        "event_id species",
+        **EVENT_ID | SOURCE | FISHING_YEAR | _SPECIES | _CATCH_TOTALS,
+        catch_se_kg=total("The standard error of what was apportioned; 0 if nothing was."),
+        catch_count=total("Number of fish."),
+        **columns_of(logbook, "form") | _IN_FISHERY,
+        **{name: logbook.columns[name] for name in shape.catch_fields if is_own(name)},
+    )
+    yield view(
+        "annual_effort",
+        "The fishery's effort by source, fishing year, region and gear.",
+        "source fishing_year region gear",
+        **SOURCE | FISHING_YEAR | columns_of(logbook, "region gear"),
+        events=count("Events in the fishery."),
+        corrected_events=count("Those with a corrected effort field."),
+        events_without_hours=count("Those whose hours_fished is unknown."),
+        outside_events=count("Events outside the fishery, which no total includes."),
+        days=total("Days fished, corrected and with any uplift; null if no event gives them."),
+        **totals,
+        **{
+            f"{n}_{end}": total(f"The {end} end of the 95 % interval that this gives {public(n)}.")
+            for n in published
+            for end in ("lower", "upper")
+        },
+    )
+    yield view(
+        "annual_catch",
+        "The fishery's catch by source, fishing year, region and species.",
+        "source fishing_year region species",
+        **SOURCE | FISHING_YEAR | columns_of(kinds.LOGBOOK, "region species") | _CATCH_TOTALS,
+        catch_se_kg=total("The standard error of catch_kg that comes from apportioning."),
+        catch_lower_kg=total("The lower end of the 95 % interval that this gives."),
+        catch_upper_kg=total("The upper end."),
+        unknown_catches=count("Events in which this species' weight is unknown."),
+        outside_kg=total("Catch outside the fishery, which the totals leave out."),
+        catch_count=total("Number of fish in the fishery, as they were counted."),
+    )
+    yield view(
+        "corrections",
+        "A value that was changed, or that an override decided.",
+        "",
+        **EVENT_ID,
+        field=text("The column of effort or catch."),
+        species=text("The species, for a catch."),
+        old_value=number("The value before this rule."),
+        new_value=number("The value after it; null when there was no donor."),
+        rule=text("The rule that made the change."),
+        donor=text("Whose records gave the new value."),
+        donor_count=count("How many events those were."),
+        reason=text("Why, or the figure that the rule used."),
+        step=field("count", "Puts an event's corrections in the order in which they were made."),
+    )
+    yield view(
+        "flags",
+        "A doubt about a record that was kept, or about a file or a year.",
+        "",
+        **SOURCE | ORIGIN | EVENT_ID,
+        rule=text("The check that raised it."),
+        message=text("What was found."),
+    )
+
+
+def other_views(shape: Shape) -> Iterator[pa.DataFrameSchema]:
+    """The view of each kind besides logbooks."""
+    releases, recaptures = shape.kinds["tag_release"], shape.kinds["tag_recapture"]
+    yield _view_of(
+        shape.kinds["observer"],
+        catch_kg=total("Kilograms as reported, or else from length or count."),
+        reported_kg=_CATCH_TOTALS["reported_kg"],
+    )
+    yield view(
+        "tag_releases",
+        "A release of a tagged fish.",
+        "source file line",
+        **SOURCE
+        | columns_of(releases, "tag date")
+        | WHEN
+        | columns_of(releases, without=" ".join(["recaptured", *kinds.RECAPTURE_FIELDS]))
+        | ORIGIN,
+    )
+    yield view(
+        "tag_recaptures",
+        "A recapture of a tagged fish, with its release.",
+        "source file line",
+        **SOURCE | recaptures.columns | columns_of(releases, "tag"),
+        **WHEN,
+        release_date=field("date", "The day of release; null when no release has the tag."),
+        release_species=text("The species as identified at release."),
+        release_length_cm=number("Length at release in centimetres."),
+        days_at_liberty=field(
+            "count", "Days from release to recapture; negative if a date is wrong."
+        ),
+        distance_km=total("Great-circle distance from release to recapture."),
+        release_file=text("The release's file in tag_releases."),
+        release_line=count("The release's line."),
+        **ORIGIN,
+    )
+    yield from (_view_of(k) for name, k in shape.other_kinds.items() if name not in _OWN_VIEW)
+
+
+def _view_of(kind: pa.DataFrameSchema, **more: pa.Column) -> pa.DataFrameSchema:
+    """The usual view of a kind. In a wide file, one line gives several records."""
+    fields = kind.columns
+    columns = {
+        **(EVENT_ID if about(kind, "has_events") else {}),
+        **SOURCE,
+        **columns_of(kind),
+        **more,
+    }
+    if "date" in fields or "year" in fields:
+        columns |= {name: column for name, column in WHEN.items() if name not in columns}
+    across = [n for n in ("species", "area", "region") if n in fields and "catch_kg" in fields]
+    key = " ".join(["source file line", *across])
+    return table(about(kind, "view"), str(kind.description), columns | ORIGIN, key=key)

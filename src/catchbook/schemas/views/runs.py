@@ -1,0 +1,91 @@
+"""The views of files, and of what each run did."""
+
+from catchbook.schemas.fields import field, table
+from catchbook.schemas.settings.gate import LOAD
+from catchbook.schemas.views.parts import (
+    FILE,
+    FISHING_YEAR,
+    ORIGIN,
+    RUN_ID,
+    SOURCE,
+    count,
+    number,
+    text,
+    view,
+    yes_no,
+)
+
+_SHA256 = {"sha256": text("The hash of the file's bytes, and its name in the archive.")}
+_CHANGE = {
+    **RUN_ID,
+    **SOURCE,
+    **FISHING_YEAR,
+    "species": text("The species, for a catch."),
+    "measure": text("events, records, catch_kg, catch_count or a total of effort."),
+    "old_value": number("The total before the run; null if there was none."),
+    "new_value": number("The total after it; null if there is none."),
+    "change": number("The difference, with null as zero."),
+    "is_revision": yes_no("Whether the year is a past one in a source already published."),
+}
+_TOTAL_KEY = "run_id source fishing_year species measure"
+
+VIEWS = [
+    view(
+        "rejects",
+        "A fault in a row that was not loaded. A row may have several.",
+        "source file line field value reason",
+        **SOURCE | ORIGIN,
+        field=text("The field at fault; null when it is the whole row."),
+        value=text("The text as the file has it."),
+        reason=text("What is wrong, and how to correct it."),
+    ),
+    view(
+        "files",
+        "An input file, and what became of its rows.",
+        "source file sha256",
+        **SOURCE | FILE | _SHA256,
+        rows_read=count("Data rows: the sum of the next four."),
+        rows_loaded=count("Rows that count."),
+        rows_duplicate=count("Rows that repeat an earlier row of the file in every column."),
+        rows_superseded=count("Rows whose event is in a later file."),
+        rows_rejected=count("Rows with a fault."),
+        status=text("loaded, refused or withdrawn."),
+        problem=text("Why the file was refused."),
+        copies=text("Other paths at which the same content arrived."),
+    ),
+    view(
+        "file_history",
+        "Something that a run did with a file.",
+        "",
+        **RUN_ID | SOURCE | FILE | _SHA256,
+        action=text("added, replaced, copy, reread, refused, withdrawn or restored."),
+    ),
+    view(
+        "runs",
+        "A run that was published.",
+        "run_id",
+        **RUN_ID,
+        started_at=field("time", "When it started, in UTC."),
+        version=text("The version of catchbook."),
+        config_hash=text("The SHA-256 of config."),
+        config=text("Every setting, and the hash of each reference table, as JSON."),
+    ),
+    view(
+        "loads",
+        "What a published run read and changed, and what the gate made of it.",
+        "run_id",
+        **RUN_ID | LOAD.columns,
+        gate=text("passed; accepted, if it failed and was published with --accept; or none."),
+        gate_failures=text("What it failed, a failure a line."),
+    ),
+    table("changes", "An annual total that the last run changed.", _CHANGE, key=_TOTAL_KEY),
+    table("change_history", "An annual total that any run changed.", _CHANGE, key=_TOTAL_KEY),
+    view(
+        "respellings",
+        "A code that the warehouse spells differently from a file.",
+        "field spelling",
+        field=text("The kind of code."),
+        spelling=text("As in the file."),
+        code=text("As in the warehouse: from an alias, or the commonest case."),
+    ),
+]
