@@ -6,11 +6,9 @@ from itertools import zip_longest
 from typing import Any
 
 from catchbook.cli.output import print_records, print_table, say, shown
-from catchbook.schemas.shape import BUILT_IN
 from catchbook.schemas.summary import FATES, Summary
 
 Rows = list[dict[str, Any]]
-_MEASURES = (*BUILT_IN.effort, *BUILT_IN.published, "gillnet_equivalent_km_hours")
 
 
 def heading(text: str) -> None:
@@ -93,18 +91,26 @@ def _logbook_event(parts: dict[str, Rows]) -> None:
         say(f"Outside the fishery: {event['exclusion']}")
     heading("Rows as read")
     print_records(parts["rows"])
-    values = [(name, event.get(f"reported_{name}"), event[name]) for name in _MEASURES]
-    if event["km_gillnet_hours"] is not None:
-        values.pop()
-    values += [(f"{c['species']} kg", c["reported_kg"], c["catch_kg"]) for c in parts["catch"]]
+    measures = [name for name in event if f"reported_{name}" in event]
+    if event["km_gillnet_hours"] is None:
+        measures.append("gillnet_equivalent_km_hours")
+    values = [(name, event.get(f"reported_{name}"), event[name]) for name in measures]
+    known = [row for row in values if row[1:] != (None, None)]
+    for c in parts["catch"]:
+        if c["catch_count"] is None or c["catch_kg"] is not None:
+            known.append((f"{c['species']} kg", c["reported_kg"], c["catch_kg"]))
+        else:
+            known.append((f"{c['species']} number", c["catch_count"], c["catch_count"]))
     heading("Values")
-    known = [row for row in values if row[1:] != (None, None) or row[0].endswith(" kg")]
     rows = [(name, shown(old) or "blank", shown(new) or "blank") for name, old, new in known]
     print_table(["", "reported", "final"], rows)
     heading("Corrections" if parts["corrections"] else "Nothing was corrected.")
     for change in parts["corrections"]:
         subject = " of ".join(filter(None, (change["field"], change["species"])))
-        old, new = (shown(change[key]) or "blank" for key in ("old_value", "new_value"))
+        old, new = (
+            change.get(f"{when}_text") or shown(change[f"{when}_value"]) or "blank"
+            for when in ("old", "new")
+        )
         how = change["rule"]
         if change["donor"]:
             how += f", from {change['donor']} ({counted(change['donor_count'], 'event')})"

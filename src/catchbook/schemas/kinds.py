@@ -55,6 +55,12 @@ _OPERATION = {
     "gear": field("code", "The fishing method."),
     **EFFORT,
 }
+_NAMED_IF_CAUGHT = RowRule(
+    "species",
+    "The row has a catch but no species. Fill it in.",
+    lambda rows: rows["species"].notna() | ~rows[list(_CATCH)].gt(0).any(axis=1),
+    "species is not null or (coalesce(catch_kg, 0) <= 0 and coalesce(catch_count, 0) <= 0)",
+)
 _DATE_OR_YEAR = RowRule(
     "date",
     "The row has neither a date nor a year. Fill one in.",
@@ -99,15 +105,7 @@ LOGBOOK = table(
         "species",
         "catch_kg | catch_count",
     ],
-    rules=[
-        dated_by("departed_at", "landed_at"),
-        RowRule(
-            "species",
-            "The row has a catch but no species. Fill it in.",
-            lambda rows: rows["species"].notna() | ~rows[list(_CATCH)].gt(0).any(axis=1),
-            "species is not null or (coalesce(catch_kg, 0) <= 0 and coalesce(catch_count, 0) <= 0)",
-        ),
-    ],
+    rules=[dated_by("departed_at", "landed_at"), _NAMED_IF_CAUGHT],
     view="effort",
     has_events=True,
     repeats_count_once=True,
@@ -192,12 +190,12 @@ SURVEY = table(
         "depth_m": _DEPTH,
         "swept_area_m2": amount("The area that the tow swept, in square metres.", "m2"),
         "hours": amount("The tow's duration in hours.", "h"),
-        "species": field("code", _SPECIES, blank=False),
+        "species": field("code", f"{_SPECIES} It is blank for an empty tow."),
         **_CATCH,
         "vessel": _LATER_VESSEL,
     },
     needs=["event", "date | year", "species", "catch_kg | catch_count"],
-    rules=[_DATE_OR_YEAR],
+    rules=[_DATE_OR_YEAR, _NAMED_IF_CAUGHT],
     view="survey_tows",
     has_events=True,
     repeats_count_once=True,
