@@ -131,7 +131,7 @@ class Records:
     ) -> Batch:
         size = len(chunk.lines)
         columns = {"line": pa.array(chunk.lines)}
-        if about(self._schema, "repeats_count_once"):
+        if about(self._schema, "repeats_count_once") and self._source.repeated_rows != "keep":
             species = fields["species"].values if "species" in fields else None
             columns["row_hash"] = pa.array(row_hashes(chunk, species))
         if self._by_row:

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import pandera.pandas as pa
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -12,7 +12,7 @@ from catchbook.schemas.errors import suggest
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.own_names import by_public_name
-from catchbook.schemas.settings import Code, Codes, Section
+from catchbook.schemas.settings import Code, Codes, KeyFault, Section
 from catchbook.schemas.settings.origin import Origin
 
 
@@ -87,6 +87,11 @@ class Source(Origin):
         [], description='The fields that name a logbook event, or `"row"`.'
     )
     missing: Codes = Field([], description="What stands for a blank, besides the usual spellings.")
+    repeated_rows: Literal["drop", "keep"] | None = Field(
+        None,
+        description="Whether a row that repeats another in every column counts again (`keep`), as "
+        "where a row is a fish. Logbooks and surveys `drop` it by default; other kinds always keep it.",
+    )
 
     @field_validator("kind")
     @classmethod
@@ -114,6 +119,12 @@ class Source(Origin):
             if column:
                 _check_column(f"columns.{name}", column, fields[name])
         self._check_wide(fields)
+        if self.repeated_rows == "drop" and not about(schema, "repeats_count_once"):
+            raise KeyFault(
+                ["repeated_rows"],
+                f"Equal rows of the kind {self.kind} are different records, so they always count. "
+                "Only a logbook or a survey can drop them. Remove this key.",
+            )
         if self.one_event_per and self.kind != "logbook":
             raise ValueError("one_event_per applies to logbooks only.")
         unknown = [name for name in self.one_event_per if name not in fields]
@@ -134,6 +145,11 @@ class Source(Origin):
                 raise ValueError(f"columns.{name} cannot be mapped beside {across}_columns.")
         for code, column in cells.items():
             _check_column(f"{across}_columns.{code}", column, fields["catch_kg"])
+
+    @property
+    def repeats_species(self) -> bool:
+        """Whether an event is meant to have a species on several rows."""
+        return self.repeated_rows == "keep"
 
     @property
     def wide(self) -> tuple[str | None, dict[str, Column]]:

@@ -3,20 +3,13 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from catchbook.ingest.checks import READING_CHECKS as READING_CHECKS
 from catchbook.ingest.reference import References
 from catchbook.models.database import quoted
 from catchbook.models.model import Model, model, models_in, union
 from catchbook.schemas.settings.project import Config
 from catchbook.validation.columns import event_id
 
-# Flags that are raised while a file is read, and so have no SQL file.
-READING_CHECKS = {
-    "encoding_assumed": "The file is not UTF-8 and no `encoding` is set.",
-    "formula_not_computed": "A workbook has a formula whose result was never stored.",
-    "preset_column_absent": "The file lacks a column that its preset reads.",
-    "sheet_not_read": "Another sheet of the workbook has some of the source's columns.",
-    "rows_above_header": "Rows above the header look like data.",
-}
 _NO_FLAGS = """
     select cast(null as varchar) as rule, cast(null as varchar) as source, cast(null as integer) as file_id,
         cast(null as bigint) as line, cast(null as bigint) as event_key, cast(null as varchar) as message

@@ -26,6 +26,10 @@ def with_keys(name: str, source: Source, schema: pa.DataFrameSchema, rows: str) 
         shares_name = f"event is null and min(row_text) {same_name} < max(row_text) {same_name}"
         rows = f"(select *, case when {shares_name} then md5(row_text) end as turn from {rows})"
         identity = f"concat_ws('#', {identity}, turn)"
+        if source.repeated_rows == "keep":  # Equal rows are then events of their own.
+            copy = "row_number() over (partition by file_id, row_text order by line)"
+            rows = f"(select *, case when event is null then nullif({copy}, 1) end as copy from {rows})"
+            identity = f"concat_ws('#', {identity}, copy)"
     digest = f"md5({quoted(name)} || ':' || {identity})"
     key = f"cast(cast('0x' || left({digest}, 16) as ubigint) >> 1 as bigint)"
     return f"select *, {key} as event_key from {rows}"

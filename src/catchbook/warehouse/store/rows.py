@@ -108,7 +108,8 @@ class Loader:
     def _write_logbook(self, batches: list[tuple[int, Batch]]) -> None:
         """An event's rows mostly follow each other, so only the first of each run is named."""
         of_heads = ["line", *self._shape.event_fields, *(["row_text"] if self._by_row else [])]
-        of_rows = ["line", "row_hash", *self._shape.catch_fields]
+        hashed = [] if self._source.repeated_rows == "keep" else ["row_hash"]
+        of_rows = ["line", *hashed, *self._shape.catch_fields]
         firsts, runs, count = [], [], 0
         for file_id, batch in batches:
             starts = np.flatnonzero(np.diff(batch.runs, prepend=-1) > 0)
@@ -152,6 +153,8 @@ class Loader:
             parts = (records[name].to_numpy() for name in ("row_hash", "event_key", "file_id"))
             is_duplicate = self._rows_seen.add(mixed(*parts))
             records = records.append_column("is_duplicate", pa.array(is_duplicate))
+        elif "is_duplicate" in self._shape.stored_columns(table):
+            records = records.append_column("is_duplicate", pa.repeat(False, len(records)))
         filled = [
             name
             for name in self._shape.stored_columns(table)

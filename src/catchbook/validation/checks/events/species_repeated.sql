@@ -1,4 +1,5 @@
--- An event has a species on rows that differ, in the same form. A logbook's weights are summed.
+-- An event has a species on rows that differ, in the same form. A logbook's weights are summed. A
+-- source with `repeated_rows = "keep"` or `once_per` is expected to have such rows.
 with repeats as (
     select e.source, e.file_id, r.line, e.event_key, r.species, r.form, r.catch_kg
     from repeated_species_rows r
@@ -12,5 +13,6 @@ select
     species || ' is on ' || count(*) || ' rows of this event, which add up to '
     || shown(exact_sum(catch_kg)) || ' kg.' as message
 from repeats
+where file_id not in (select file_id from file_layouts where repeats_species)
 group by source, file_id, event_key, species, form
 having count(*) > 1

@@ -1,0 +1,11 @@
+"""The checks of how a file was read. Their flags are also warnings of the run that reads it."""
+
+READING_CHECKS = {
+    "encoding_assumed": "The file is not UTF-8 and no `encoding` is set.",
+    "formula_not_computed": "A workbook has a formula whose result was never stored.",
+    "preset_column_absent": "The file lacks a column that its preset reads.",
+    "sheet_not_read": "Another sheet of the workbook has some of the source's columns.",
+    "rows_above_header": "Rows above the header look like data.",
+    # This one needs the stored rows, so it has a file in warehouse/checks.
+    "repeats_dropped": "Rows that repeat others, and count once, hold over 1 % of a file's catch.",
+}
