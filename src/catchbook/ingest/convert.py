@@ -5,8 +5,7 @@ Each distinct text is read once. Those that need no interpretation are cast by A
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -17,8 +16,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from catchbook.ingest.cells import dates, numbers, values
-from catchbook.ingest.cells.values import BadValue, UnknownCode
+from catchbook.ingest.cells import dates, numbers, times, values
+from catchbook.ingest.cells.values import BadValue, OptionalUnsettled, UnknownCode, Unsettled
 from catchbook.ingest.formats.table import Chunk, as_mask, coded
 from catchbook.ingest.mapping import Binding
 from catchbook.schemas import units
@@ -67,11 +66,19 @@ def texts_of(binding: Binding, chunk: Chunk) -> pa.Array:
         return pa.repeat(pa.scalar(binding.spec.value, pa.string()), len(chunk.lines))
     if len(binding.columns) == 1:
         return chunk.cells[binding.columns[0]]
-    parts = [pc.utf8_trim_whitespace(chunk.cells[index]) for index in binding.columns]
-    parts = [pc.replace_substring_regex(part, r"^(\d+)\.0$", r"\1") for part in parts]
-    blanks = pa.array(sorted(values.BLANKS))
-    parts = [pc.if_else(pc.is_in(pc.utf8_lower(p), blanks), None, p) for p in parts]
+    parts = [_part(chunk.cells[index], values.BLANKS) for index in binding.columns]
     return pc.binary_join_element_wise(*parts, "-")
+
+
+def _part(cells: pa.Array, blanks: frozenset[str]) -> pa.Array:
+    part = pc.replace_substring_regex(pc.utf8_trim_whitespace(cells), r"^(\d+)\.0$", r"\1")
+    return pc.if_else(pc.is_in(pc.utf8_lower(part), pa.array(sorted(blanks))), None, part)
+
+
+def day_of(binding: Binding) -> Binding:
+    """The columns of a time that give its day. The last of two or four is the time of day."""
+    has_clock = len(binding.columns) in (2, 4)
+    return replace(binding, columns=binding.columns[:-1]) if has_clock else binding
 
 
 class Converter:
@@ -106,7 +113,7 @@ class Converter:
             "number": partial(numbers.read_number, mark=mark, unit=unit, scale=self._scale),
             "degrees": partial(numbers.read_degrees, mark=mark),
             "clock": dates.read_clock,
-            "time": lambda text: datetime.fromisoformat(text),
+            "time": partial(times.read_time, order=order, pattern=spec.format, from_1904=from_1904),
             "year": dates.read_year,
             "month": dates.read_month,
             "date": partial(dates.read_date, order=order, pattern=spec.format, from_1904=from_1904),
@@ -118,14 +125,13 @@ class Converter:
             self._plain = numbers.WHOLE if mark == "," else numbers.PLAIN
         elif self._reads in ("text", "code") and not (binding.derive or self._codes):
             self._plain = values.CLEAN
+        self._limits = {k: v for check in column.checks for k, v in check.statistics.items()}
         self._known: dict[str | None, _Outcome] = {}
 
     def convert(self, chunk: Chunk) -> Converted:
         """The field's values in these rows."""
         columns = self._binding.columns
-        texts = (
-            chunk.coded[columns[0]] if len(columns) == 1 else coded(texts_of(self._binding, chunk))
-        )
+        texts = chunk.coded[columns[0]] if len(columns) == 1 else coded(self._joined(chunk))
         stored = self._stored_numbers(chunk)
         unread = texts
         if stored is not None:
@@ -143,6 +149,14 @@ class Converter:
         read = zip(others, outcomes, strict=True)
         spans = _positions(unread, [i for i, o in read if isinstance(o[0], dates.FinancialYear)])
         return Converted(result, texts, rejected, reasons, _positions(unread, doubts), spans)
+
+    def _joined(self, chunk: Chunk) -> pa.Array:
+        binding = self._binding
+        if self._reads != "time" or day_of(binding) == binding:
+            return texts_of(binding, chunk)
+        day = _part(texts_of(day_of(binding), chunk), self._blanks)
+        clock = _part(chunk.cells[binding.columns[-1]], self._blanks)
+        return pc.coalesce(pc.binary_join_element_wise(day, clock, times.AT), day)
 
     def _read_distinct(self, distinct: pa.Array) -> tuple[pa.Array, Sequence[int], list[_Outcome]]:
         """The values of some texts, and the place and outcome of any that may be at fault."""
@@ -196,12 +210,24 @@ class Converter:
     def _outcome(self, text: str | None) -> _Outcome:
         if text not in self._known:
             try:
-                self._known[text] = None if text is None else self._value(text), None, False
+                read = self._optional_value if self._binding.is_optional else self._value
+                self._known[text] = None if text is None else read(text), None, False
             except BadValue as fault:
                 self._known[text] = None, str(fault), False
             except UnknownCode as doubt:
                 self._known[text] = doubt.value, None, True
         return self._known[text]
+
+    def _optional_value(self, raw: str) -> Any:
+        try:
+            value = self._value(raw)
+        except (BadValue, UnknownCode):
+            return None
+        except Unsettled:
+            raise OptionalUnsettled from None
+        if value is None or not self._limits:
+            return value
+        return value if self._limits["min_value"] <= value <= self._limits["max_value"] else None
 
     def _value(self, raw: str) -> Any:
         text, key = values.clean(raw), values.match_key(raw)

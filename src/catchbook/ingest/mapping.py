@@ -9,7 +9,7 @@ from catchbook.ingest.cells.dates import time_of_day
 from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.presets import preset_of
 from catchbook.schemas.errors import RefusedFile, nearest
-from catchbook.schemas.fields import needed_choices
+from catchbook.schemas.fields import about, needed_choices
 from catchbook.schemas.own_names import public
 from catchbook.schemas.settings.source import Column, Source
 
@@ -26,6 +26,8 @@ class Binding:
     spec: Column
     # For a field that is worked out from another field's text.
     derive: Callable[[str], object] | None = None
+    # A later field that only its header's name brought in. What cannot be read of it is blank.
+    is_optional: bool = False
 
 
 @dataclass
@@ -50,7 +52,12 @@ def wanted_headers(source: Source, schema: pa.DataFrameSchema) -> set[str]:
     specs = [*preset_of(source).mapping().values(), *source.columns.values()]
     named = [name for spec in specs if spec for name in spec.column]
     wide = [name for code, spec in source.wide[1].items() for name in spec.column or [code]]
-    return set(map(header_key, [*named, *wide, *map(public, schema.columns)]))
+    own = [n for n in schema.columns if source.columns.get(n) or not _is_later(schema, n)]
+    return set(map(header_key, [*named, *wide, *map(public, own)]))
+
+
+def _is_later(schema: pa.DataFrameSchema, name: str) -> bool:
+    return bool(about(schema.columns[name], "is_later"))
 
 
 class _Header:
@@ -105,12 +112,14 @@ def map_columns(
     for name in unmapped:
         if name in preset and (index := header.find(preset[name].column[0], name)) is not None:
             mapping.bindings[name] = Binding(name, (index,), preset[name])
-    for name in unmapped:
+    later = [name for name in unmapped if _is_later(schema, name)]
+    for name in (name for name in unmapped if name not in later):
         index = None if name in mapping.bindings else header.find(public(name), name)
         if index is None and name in _OTHER_NAMES:
             index = header.find(_OTHER_NAMES[name], name)
         if index is not None and index not in _used(mapping):
             mapping.bindings[name] = Binding(name, (index,), Column())
+    _add_later(mapping, header, schema, [name for name in later if name not in mapping.bindings])
 
     mapping.unread = [name for i, name in enumerate(names) if name and i not in _used(mapping)]
     for name in unmapped:
@@ -118,13 +127,37 @@ def map_columns(
             if nearest(preset[name].column[0], mapping.unread, cutoff=0.8):
                 raise header.refusal(preset[name].column[0], name)
             mapping.absent_preset_columns.append(preset[name].column[0])
-    for choices in needed_choices(schema):
-        if not any(set(choice) <= set(mapping.fields) for choice in choices):
-            closest = max(choices, key=lambda choice: len(set(choice) & set(mapping.fields)))
-            name = next(name for name in closest if name not in mapping.fields)
-            raise header.refusal(preset[name].column[0] if name in preset else name, name)
+    for choices in _unmet_needs(mapping, schema):
+        closest = max(choices, key=lambda choice: len(set(choice) & set(mapping.fields)))
+        name = next(name for name in closest if name not in mapping.fields)
+        raise header.refusal(preset[name].column[0] if name in preset else name, name)
     _add_derived(mapping, source, [name for name in unmapped if name not in mapping.bindings])
     return mapping
+
+
+def _unmet_needs(mapping: Mapping, schema: pa.DataFrameSchema) -> list[list[list[str]]]:
+    fields = set(mapping.fields)
+    return [need for need in needed_choices(schema) if not any(set(c) <= fields for c in need)]
+
+
+def _add_later(
+    mapping: Mapping, header: _Header, schema: pa.DataFrameSchema, names: list[str]
+) -> None:
+    """Matches later fields by name. A file that loaded without them must give the same rows."""
+    needed = {name for need in _unmet_needs(mapping, schema) for choice in need for name in choice}
+    if "year" in mapping.fields:  # A date would give a month, and so perhaps another fishing year.
+        names = [name for name in names if name != "date"]
+    for name in names:
+        try:
+            index = header.find(name, name)
+        except RefusedFile:
+            if name in needed:
+                raise
+            continue
+        if index is not None and index not in _used(mapping):
+            mapping.bindings[name] = Binding(
+                name, (index,), Column(), is_optional=name not in needed
+            )
 
 
 def _over_preset(given: Column, preset: Column | None) -> Column:

@@ -17,7 +17,7 @@ from catchbook.ingest.formats.table import Chunk, Table, as_mask, decoded, heade
 from catchbook.ingest.mapping import Binding, Mapping, map_columns, wanted_headers
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.repeats import row_hashes, row_texts, runs_of
-from catchbook.ingest.style import settle_style
+from catchbook.ingest.style import optional_orders, settle_style
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
 from catchbook.schemas.own_names import public
@@ -105,7 +105,14 @@ class Records:
 
     def batches(self) -> Iterator[Batch]:
         """The records, from the top."""
-        return map(self.convert, self.table.chunks())
+        for chunk in self.table.chunks():
+            try:
+                batch = self.convert(chunk)
+            except values.OptionalUnsettled:
+                orders = optional_orders(self.table, self.mapping, self._schema)
+                self._style = replace(self._style, orders=self._style.orders | orders)
+                batch = self.convert(chunk)
+            yield batch
 
     def convert(self, chunk: Chunk) -> Batch:
         """The records of some rows."""
@@ -143,6 +150,7 @@ class Records:
             if column.checks:
                 columns[text_of(name)] = found.texts if found else pa.nulls(size, pa.string())
         self._to_calendar(columns, fields.get("year"))
+        self._blank_undated_times(columns)
         parts = []
         for code, found in catches.items():
             parts.append(pa.table(columns | self._across(code, found)))
@@ -214,13 +222,24 @@ class Records:
             reason = "It is blank, so the row belongs to no event. Fill it in."
             faults.append(_remarks(chunk, "event", fields["event"].texts, blank, reason))
         # A totals row of a kind that needs few fields would otherwise pass for a record.
-        if not any(0 in binding.columns for binding in self.mapping.bindings.values()):
+        if not any(0 in b.columns and not b.is_optional for b in self.mapping.bindings.values()):
             first = chunk.coded[0]
             is_total = as_mask(pc.match_substring_regex(first.dictionary, values.TOTAL))
             if is_total.any():
                 totals = np.flatnonzero(is_total[first.indices.to_numpy()])
                 faults.append(_remarks(chunk, None, first, totals, values.TOTAL_REASON))
         return faults
+
+    def _blank_undated_times(self, columns: dict[str, pa.Array]) -> None:
+        """An optional time of a trip must not let in a row that has no date of its own."""
+        bindings = self.mapping.bindings
+        for name in ("departed_at", "landed_at"):
+            if name in bindings and bindings[name].is_optional:
+                date, year, month = (
+                    pc.is_valid(decoded(columns[n])) for n in ("date", "year", "month")
+                )
+                is_dated = pc.or_(date, pc.and_(year, month))
+                columns[name] = pc.if_else(is_dated, decoded(columns[name]), None)
 
     def _to_calendar(self, columns: dict[str, pa.Array], years: Converted | None) -> None:
         """Turns financial years, and dates that give only a month, into calendar year and month."""

@@ -6,11 +6,12 @@ import pyarrow.compute as pc
 from catchbook.ingest.cells.dates import OrderVotes
 from catchbook.ingest.cells.numbers import MarkVotes
 from catchbook.ingest.cells.values import clean
-from catchbook.ingest.convert import Style, texts_of
-from catchbook.ingest.formats.table import Table
-from catchbook.ingest.mapping import Mapping
+from catchbook.ingest.convert import Style, day_of, texts_of
+from catchbook.ingest.formats.table import Chunk, Table
+from catchbook.ingest.mapping import Binding, Mapping
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
+from catchbook.schemas.own_names import public
 
 # Numbers that prove a decimal point, and are too many to be looked at one by one.
 _POINT_ONLY = r"^-?[0-9]+\.([0-9]{1,2}|[0-9]{4,})$"
@@ -23,7 +24,7 @@ def settle_style(
     bindings = [*mapping.bindings.values(), *mapping.catches.values()]
     reads = {b.field: about(schema.columns[b.field], "reads") for b in bindings if not b.derive}
     numeric = [b for b in bindings if b.columns and reads.get(b.field) in ("number", "degrees")]
-    dated = [b for b in bindings if reads.get(b.field) == "date" and not b.spec.format]
+    dated = [b for b in _dated(mapping, schema) if not b.is_optional]
     marks, orders = MarkVotes(), {binding.field: OrderVotes() for binding in dated}
     for chunk in table.chunks():
         for binding in [] if mark else numeric:
@@ -38,8 +39,7 @@ def settle_style(
             for found in pc.value_counts(texts.filter(pc.invert(is_point))).to_pylist():
                 marks.add(clean(found["values"]), found["counts"], unit, where)
         for binding in dated:
-            for found in pc.value_counts(texts_of(binding, chunk).drop_null()).to_pylist():
-                orders[binding.field].add(clean(found["values"]), found["counts"])
+            _vote(orders[binding.field], binding, chunk)
 
     # The file's other date columns may settle one that its own values leave open.
     pooled = OrderVotes()
@@ -48,7 +48,7 @@ def settle_style(
             pooled.add(text, count)
     settled = {}
     for binding in dated:
-        column = table.header[binding.columns[0]] if binding.columns else binding.field
+        column = table.header[binding.columns[0]] if binding.columns else public(binding.field)
         if table.sheet and orders[binding.field].is_half_converted():
             raise RefusedFile(
                 f'column "{column}" has real dates only up to the 12th of a month, and text for later '
@@ -59,6 +59,40 @@ def settle_style(
         if len(fitting) > 1:
             fitting = [order for order in pooled.orders() if order in fitting]
         if len(fitting) != 1:
-            raise orders[binding.field].refusal(column, binding.field)
+            raise orders[binding.field].refusal(column, public(binding.field))
         settled[binding.field] = fitting[0]
     return Style(mark or marks.mark(table.delimiter), settled)
+
+
+def optional_orders(
+    table: Table, mapping: Mapping, schema: pandera.DataFrameSchema
+) -> dict[str, str]:
+    """The order of each optional date column. Where the file leaves it open, no date fits it."""
+    dated = _dated(mapping, schema)
+    votes, pooled = {binding.field: OrderVotes() for binding in dated}, OrderVotes()
+    for chunk in table.chunks():
+        for binding in dated:
+            _vote(votes[binding.field], binding, chunk)
+            _vote(pooled, binding, chunk)
+    settled = {}
+    for name in (binding.field for binding in dated if binding.is_optional):
+        fitting = votes[name].orders()
+        if len(fitting) > 1:
+            fitting = [order for order in pooled.orders() if order in fitting]
+        settled[name] = fitting[0] if len(fitting) == 1 else "unknown"
+    return settled
+
+
+def _dated(mapping: Mapping, schema: pandera.DataFrameSchema) -> list[Binding]:
+    """The columns whose order of day and month the file must settle."""
+    found = []
+    for name, binding in mapping.bindings.items():
+        reads = about(schema.columns[name], "reads")
+        if reads in ("date", "time") and not (binding.derive or binding.spec.format):
+            found.append(day_of(binding) if reads == "time" else binding)
+    return found
+
+
+def _vote(votes: OrderVotes, binding: Binding, chunk: Chunk) -> None:
+    for found in pc.value_counts(texts_of(binding, chunk).drop_null()).to_pylist():
+        votes.add(clean(found["values"]), found["counts"])

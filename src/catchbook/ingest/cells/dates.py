@@ -57,15 +57,24 @@ def read_month(text: str) -> int:
     raise BadValue("It is not a month. Write a number from 1 to 12, or its English name.")
 
 
+def clock_seconds(clock: re.Match[str]) -> int:
+    """The seconds since midnight, from groups for the hour, minute, second and AM or PM."""
+    hour = int(clock[1]) % 12 + 12 * (clock[4].upper() == "PM") if clock[4] else int(clock[1])
+    return hour * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+
+
+def seconds_of_day(text: str) -> int | None:
+    """The time that follows a date, or is the fraction of a spreadsheet's serial."""
+    if clock := _TIME.search(text):
+        return clock_seconds(clock)
+    if (serial := _SERIAL.fullmatch(text)) and serial[2]:
+        return round(float("0." + serial[2][1:]) * 86_400)
+    return None
+
+
 def time_of_day(text: str) -> str | None:
     """The time that follows a date. Midnight is how a bare date is often written, so it is none."""
-    if clock := _TIME.search(text):
-        hour = int(clock[1]) % 12 + 12 * (clock[4].upper() == "PM") if clock[4] else int(clock[1])
-        seconds = hour * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
-    elif (serial := _SERIAL.fullmatch(text)) and serial[2]:
-        seconds = round(float("0." + serial[2][1:]) * 86_400)
-    else:
-        return None
+    seconds = seconds_of_day(text)
     return str(timedelta(seconds=seconds)).zfill(8) if seconds else None
 
 

@@ -41,6 +41,10 @@ class Unsettled(Exception):
     """A cell whose meaning depends on the rest of the file."""
 
 
+class OptionalUnsettled(Unsettled):
+    """The same, in a column that must not affect how the file's other columns are read."""
+
+
 def clean(text: str) -> str:
     """Without stray spaces and Excel's `="007"` wrapping, and in one Unicode form."""
     if not text.isascii():

@@ -167,5 +167,5 @@ def _check_column(key: str, column: Column, field: pa.Column) -> None:
     if column.unit is not None and units.factor(column.unit, unit) is None:
         choices = suggest(column.unit, units.units_like(unit))
         raise ValueError(f'{key}: "{column.unit}" is not a unit for this field. {choices}')
-    if column.format is not None and about(field, "reads") != "date":
-        raise ValueError(f"{key}: only a date takes a format.")
+    if column.format is not None and about(field, "reads") not in ("date", "time"):
+        raise ValueError(f"{key}: only a date or a time takes a format.")

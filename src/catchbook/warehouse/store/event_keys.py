@@ -58,4 +58,8 @@ def _identity(source: Source, schema: pa.DataFrameSchema, chosen: list[str]) -> 
                 dated = f"{name}(date)" if chosen and "date" not in chosen else "null"
                 value = f"case when date is null then {name} else {dated} end"
             parts.append(value)
+    if schema.name == "logbook" and not chosen:
+        # A row that only its trip's times date must not be one event with every other such row.
+        undated = "date is null and (year is null or month is null)"
+        parts[-1] = f"{parts[-1]}, case when {undated} then concat(departed_at, '/', landed_at) end"
     return f"coalesce('event=' || event, concat({', chr(31), '.join(parts) or 'null'}))"
