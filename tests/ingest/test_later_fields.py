@@ -92,7 +92,12 @@ def test_a_landing_date_matched_by_name_yields_to_a_year():
 
 
 def test_later_headers_let_in_no_row_that_was_rejected_and_change_no_event_id(project):
-    rows = "{},vessel,date,species,catch_kg,{}\nT1,A,2021-03-14,P,1,2021-03-13\nT1,A,,P,2,2021-03-13\nTotal,A,2021-03-14,P,3,\n"
+    rows = """
+        {},vessel,date,species,catch_kg,{}
+        T1,A,2021-03-14,P,1,2021-03-13
+        T1,A,,P,2,2021-03-13
+        Total,A,2021-03-14,P,3,
+    """
     results = []
     for names in (("x", "y"), ("trip", "departed_at")):
         project.load(logbook=rows.format(*names))

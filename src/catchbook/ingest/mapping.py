@@ -127,6 +127,8 @@ def map_columns(
             if nearest(preset[name].column[0], mapping.unread, cutoff=0.8):
                 raise header.refusal(preset[name].column[0], name)
             mapping.absent_preset_columns.append(preset[name].column[0])
+    if source.encounters and "tag" not in mapping.bindings:
+        raise header.refusal("tag", "tag")
     for choices in _unmet_needs(mapping, schema):
         closest = max(choices, key=lambda choice: len(set(choice) & set(mapping.fields)))
         name = next(name for name in closest if name not in mapping.fields)

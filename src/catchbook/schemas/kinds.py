@@ -174,6 +174,7 @@ TAG_RELEASE = table(
     },
     needs=["date"],
     view="tag_releases",
+    completed_by="released_tags",
 )
 
 SURVEY = table(

@@ -92,6 +92,10 @@ class Source(Origin):
         description="Whether a row that repeats another in every column counts again (`keep`), as "
         "where a row is a fish. Logbooks and surveys `drop` it by default; other kinds always keep it.",
     )
+    encounters: bool = Field(
+        False,
+        description="`tag_release`: a tag's first row is its release, and later ones its recaptures.",
+    )
 
     @field_validator("kind")
     @classmethod
@@ -124,6 +128,15 @@ class Source(Origin):
                 ["repeated_rows"],
                 f"Equal rows of the kind {self.kind} are different records, so they always count. "
                 "Only a logbook or a survey can drop them. Remove this key.",
+            )
+        if self.encounters and self.kind != "tag_release":
+            raise KeyFault(["encounters"], 'This key needs kind = "tag_release".')
+        if self.encounters and (
+            self.columns.get("recapture_date") or self.columns.get("recaptured")
+        ):
+            raise KeyFault(
+                ["encounters"],
+                "Each recapture is then a row of its own, so recapture_date and recaptured cannot be mapped.",
             )
         if self.one_event_per and self.kind != "logbook":
             raise ValueError("one_event_per applies to logbooks only.")

@@ -10,11 +10,14 @@ from catchbook.schemas.settings.project import Config
 
 def models(config: Config, references: References) -> Iterator[Model]:
     repeating = (name for name, source in config.sources.items() if source.repeats_species)
+    encounters = (name for name, source in config.sources.items() if source.encounters)
     yield model(f"""-- name: file_layouts
-        -- One row per loaded file: whether it is meant to have a species on several rows of an event.
+        -- One row per loaded file: whether it is meant to have a species on several rows of an event,
+        -- and whether its rows are encounters with tagged fish.
         -- key: file_id
         -- kind: view
-        select file_id, {_among(repeating)} as repeats_species from loaded_files""")
+        select file_id, {_among(repeating)} as repeats_species, {_among(encounters)} as has_encounters
+        from loaded_files""")
 
 
 def _among(sources: Iterable[str]) -> str:
