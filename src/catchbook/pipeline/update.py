@@ -14,6 +14,7 @@ from catchbook.ingest.inbox import label_among
 from catchbook.pipeline.assessments import run_assessments
 from catchbook.pipeline.choices import Choices, Withdrawal
 from catchbook.pipeline.deriving.derive import derive
+from catchbook.pipeline.files import databases, origins
 from catchbook.pipeline.files.archiving import Arrivals
 from catchbook.pipeline.files.reading import Intake, archive_inputs
 from catchbook.pipeline.gate import judge
@@ -41,12 +42,14 @@ def update(
     """Returns the summary. The report and the archive's new index are left beside the copy."""
     with workbench(Project.open(folder), copy, progress) as bench:
         counts_before = file_counts(bench.db)
-        offered = archive_inputs(bench, arrivals)
+        offered = archive_inputs(bench, arrivals) + databases.archive_snapshots(bench, arrivals)
         _refuse_to_publish_nothing(bench.project, bench.catalog, offered)
         if choices.withdrawal:
             _withdraw(bench.catalog, folder, choices.withdrawal)
+        changes = origins.change_origins(bench.catalog, bench.project.config, offered)
         with _chosen_engine(bench):
             gone = Intake(bench, arrivals.copies).take(offered, choices.full)
+            origins.refuse_failed_changes(bench.catalog, changes)
             run_id = bench.record_run(started)
             with _importing_meanwhile(bench, arrivals.release(), choices.report):
                 derive(bench, run_id, gone, choices.full)
@@ -55,6 +58,8 @@ def update(
         if not is_stopped:
             run_assessments(bench.db, bench.project, bench.scratch, progress, choices.full)
         summary = summarise(bench, run_id, offered, counts_before, verdict, doubts)
+        summary["warnings"] += [change.warning for change in changes]
+        summary["warnings"] += databases.withdrawn_snapshots(bench.catalog, offered)
         leave_note(bench, summary)
         if choices.report or is_stopped:
             progress.stage("Drawing the report")
@@ -108,6 +113,7 @@ def _write_report(db: duckdb.DuckDBPyConnection, summary: Summary, path: Path) -
 
 
 def _withdraw(catalog: Catalog, folder: Path, asked: Withdrawal) -> None:
+    databases.forget_failures(catalog)
     labels = [entry.file for entry in catalog.entries]
     name = asked.file.replace("\\", "/").removeprefix("./")
     if name not in labels and (meant := label_among(Path(asked.file), labels, folder)) in labels:
