@@ -7,7 +7,7 @@ from contextlib import closing
 import pyarrow as pa
 
 from catchbook.ingest.databases.snapshot import write_snapshot
-from catchbook.ingest.formats.parquet import Parquet
+from catchbook.ingest.formats.detect import open_table
 from catchbook.progress import Progress
 from catchbook.schemas.settings.source import Source
 
@@ -49,5 +49,6 @@ def snapshot(project, query=QUERY, url=URL, **database):
 
 def cells(path):
     """Each column's text, as the reader gives it."""
-    chunks = [chunk.cells for chunk in Parquet(path).read()]
+    table = open_table(path, Source(kind="logbook", files="file"), set(), path.parent)
+    chunks = [chunk.cells for chunk in table.read()]
     return [pa.chunked_array(parts).to_pylist() for parts in zip(*chunks, strict=True)]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sqlglot import tokenize
 from sqlglot.errors import TokenError
-from sqlglot.tokens import Token, TokenType
+from sqlglot.tokenizer_core import Token, TokenType
 
 from catchbook.ingest.formats.encoding import Text
 from catchbook.schemas.errors import RefusedFile

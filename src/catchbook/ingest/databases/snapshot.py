@@ -41,8 +41,8 @@ def write_snapshot(
             pq.ParquetWriter(stream, schema, compression="none") as writer,
         ):
             for batch in batches:
-                pairs = zip(columns, batch.columns[::2], batch.columns[1::2], strict=True)
-                arrays = [column.typed(*pair, among_commas) for column, *pair in pairs]
+                parts = zip(columns, batch.columns[::2], batch.columns[1::2], strict=True)
+                arrays = [c.typed(numbers, others, among_commas) for c, numbers, others in parts]
                 writer.write_batch(pa.record_batch(arrays, schema))
     return count
 
@@ -84,6 +84,7 @@ def _spooled(path: Path, sort_keys: list[str]) -> Generator[pa.RecordBatch]:
                 "arrow_large_buffer_size": True,
             }
         ) as db:
+            db.execute("set enable_progress_bar = false")
             db.register("spool", batches)
             rows = db.sql(f"from spool order by {', '.join(sort_keys)}")
             yield from rows.to_arrow_reader(BATCH_ROWS)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -44,6 +44,7 @@ class Column:
 
     has_text: bool = False
     has_floats: bool = False
+    is_in_utc: bool = True
     has_decimal_commas: bool = False
     # Of its numbers: each count of digits after the point, and the most before it.
     scales: set[int] = field(default_factory=set)
@@ -56,6 +57,8 @@ class Column:
         others = _texts(values, {kind: _OTHERS.get(kind, str) for kind in kinds - _NUMBERS.keys()})
         self.has_floats |= float in kinds
         self.has_text |= others.null_count < len(others)
+        if kinds and self.is_in_utc:
+            self.is_in_utc = kinds == {datetime} and pc.all(pc.ends_with(others, "+00:00")).as_py()
         if str in kinds and not self.has_decimal_commas:
             found = pc.match_substring_regex(others, r"^\W*[\d. ]*,\d+\s*\w*\W*$")
             self.has_decimal_commas = bool(pc.any(found).as_py())
@@ -70,6 +73,8 @@ class Column:
     @property
     def type(self) -> pa.DataType:
         """The type that holds every value. Text does where no other would, as for long identifiers."""
+        if self.has_text and self.is_in_utc:  # The reader warns that these may not be local days.
+            return pa.timestamp("us", "UTC")
         if self.has_text or not self.scales:
             return pa.string()
         if not self.has_floats and len(self.scales) == 1:
@@ -83,7 +88,7 @@ class Column:
     def typed(self, numbers: pa.Array, others: pa.Array, among_commas: bool) -> pa.Array:
         """What `take` gave, as one array of the column's type."""
         if self.type != pa.string():
-            return numbers.cast(self.type)
+            return (others if self.has_text else numbers).cast(self.type)
         if among_commas:
             # Where text has decimal commas, the number 1.234 would be read as 1234. 1.2340 cannot be.
             numbers = pc.replace_substring_regex(numbers, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10")
