@@ -1,5 +1,6 @@
 """A small project with every kind of record, fault and correction."""
 
+import agency
 import numpy as np
 from support import Project
 from validation.test_checks import AREAS, CASES
@@ -111,7 +112,7 @@ def with_every_rule(folder):
     )
     more = '[rules]\nneighbour_records = 12\nbait_species = ["M"]\n'
     project.configure((folder / "catchbook.toml").read_text().replace("[rules]\n", more))
-    return project
+    return agency.add_to(project)
 
 
 def every_model(folder):

@@ -3,9 +3,11 @@
 import shutil
 import sys
 
+import agency
 import pandas as pd
 import pytest
 from spoiled import every_model, spoiled_project
+from support import Project
 
 import catchbook
 from catchbook.pipeline.deriving.phases import Phases
@@ -43,6 +45,30 @@ def rows_of(snapshot, view):
     return rows.sort_values(keys, ignore_index=True) if keys else rows
 
 
+def assert_same_views(spark, duck):
+    expected, found = duck.snapshot(), spark.snapshot()
+    for view in expected:
+        pd.testing.assert_frame_equal(
+            rows_of(found, view), rows_of(expected, view), rtol=1e-9, atol=1e-6, obj=view
+        )
+
+
+@needs_java
+def test_own_fields_checks_rules_and_allocation_are_the_same(tmp_path):
+    skipped = f"[checks]\nskip = {[check.name for check in checks_of('validation')]}\n"
+    duck, spark = Project(tmp_path / "duckdb"), Project(tmp_path / "spark")
+    for project, engine in ((duck, ""), (spark, SPARK)):
+        project.write("overrides.csv", "event,field,species,value,reason")
+        project.configure(f'[rules]\noverrides = "overrides.csv"\n{skipped}{engine}')
+        assert agency.add_to(project).run().status == 0
+    assert_same_views(spark, duck)
+    assert set(spark.column("select rule from corrections union select rule from flags")) >= {
+        *("strong", "cheap", "many", "megawatts", "research", "grams", "renamed", "weed", "slip"),
+        *("override", "fill_from_trip", "date_from_trip", "allocate_catch", "allocate_effort"),
+        "allocate_equal",
+    }
+
+
 @needs_java
 @pytest.mark.parametrize("profile", PROFILES)
 def test_every_view_is_the_same_row_by_row(tmp_path, profile, monkeypatch):
@@ -57,11 +83,7 @@ def test_every_view_is_the_same_row_by_row(tmp_path, profile, monkeypatch):
         spark.configure((duck.folder / "catchbook.toml").read_text(encoding="utf-8") + SPARK)
     monkeypatch.delattr("catchbook.pipeline.files.reading.read_files")  # Only the workers may read.
     assert spark.run().status == 4
-    expected, found = duck.snapshot(), spark.snapshot()
-    for view in expected:
-        pd.testing.assert_frame_equal(
-            rows_of(found, view), rows_of(expected, view), rtol=1e-9, atol=1e-6, obj=view
-        )
+    assert_same_views(spark, duck)
     types = "select table_name, column_name, data_type from duckdb_columns() order by all"
     assert spark.rows(types) == duck.rows(types)
     rules = set(spark.column("select rule from corrections union select rule from flags"))

@@ -41,6 +41,7 @@ def years(*counts):
 
 
 CASES = {
+    "field_differs": (log("event,trip", "A,2000-01-01,P,1,1,T1", "A,2000-01-01,Q,1,1,T2"), [2]),
     "missing_code": (log("gear", "A,2000-01-01,P,1,trawl", "A,2000-01-02,P,1,"), [3]),
     "unknown_code": ({"specimen": "length_cm,sex\n1,F\n1,unknown\n1,7\n"}, [4]),
     "unknown_species": (log("x", "A,2000-01-01,p,1,", "A,2000-01-01,Z,1,"), [3]),
@@ -208,6 +209,9 @@ CASES = {
     "rows_above_header": ({"logbook": f"A,2000-01-01,P,1\n{DAILY}\nB,2000-01-01,P,1\n"}, [2]),
 }
 TESTED_ELSEWHERE = {
+    *("catch_outside_trip", "estimate_without_landing", "event_without_trip", "trip_differs"),
+    *("landed_before_departure", "landing_far_from_estimate", "landing_not_allocated"),
+    *("landing_on_two_forms", "landing_without_factor", "landing_without_trip"),
     *("species_dropped", "event_repeated", "fields_differ", "sheet_not_read"),
     *("no_share_donor", "apportion_unmatched", "no_conversion_factor", "no_mean_weight"),
     "event_reused",

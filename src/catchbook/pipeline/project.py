@@ -12,11 +12,11 @@ from catchbook.ingest.presets import preset_of
 from catchbook.ingest.records import READER_VERSION
 from catchbook.methods import method_module, method_names
 from catchbook.methods._base import Method
+from catchbook.pipeline.own_entries import check_own_entries
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.names import CONFIG_NAME, require_project
 from catchbook.schemas.settings.file import config_error, decode_config, parse_config, validated
 from catchbook.schemas.settings.project import Config
-from catchbook.warehouse.core.flags import all_checks
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,7 @@ class Project:
         config = parse_config(text)
         for name, source in config.sources.items():
             preset_of(source, name)
-        for name in config.checks.skip:
-            if name not in all_checks():
-                problem = f'There is no check "{name}". {suggest(name, all_checks())}'
-                raise config_error(["checks", "skip"], problem, text)
+        check_own_entries(config, text)
         sha256, tables = (
             hashlib.sha256(content).hexdigest(),
             {n: folder / n for n in config.reference_files},

@@ -4,8 +4,8 @@
 -- keep: view
 select
     c.event_key, c.species, c.form, c.catch_count, c.catch_kg as reported_kg,
-    c.catch_kg as kg_before_uplift, false as is_overridden
-from catch_rows c
+    c.catch_kg as kg_before_uplift, false as is_overridden, false as is_left_out
+from reported_rows c
 anti join replaced_catch x on x.event_key = c.event_key and x.species = c.species
 union all
 select * from replaced_catch

@@ -1,6 +1,6 @@
 """The errors that users meet, each with the exit status it gives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 
@@ -26,6 +26,11 @@ class RefusedFile(CatchbookError):
     """A file cannot be read as a whole. Whoever catches this adds the file's name."""
 
     status = 4
+
+
+def row_fault(name: str, row: Mapping[str, object], field: str | None, problem: str) -> ConfigError:
+    """A fault in a row of the data manager's table `name`."""
+    return ConfigError(f"{name}, line {row['line']}{f', {field}' if field else ''}: {problem}")
 
 
 def nearest(name: str, choices: Iterable[str], cutoff: float = 0.0) -> str | None:

@@ -126,9 +126,8 @@ def _guard(node: exp.Expr) -> None:
 def known_column(column: exp.Column, names: Mapping[str, str]) -> str:
     """What `names` has for a column, whatever its case."""
     if (name := name_of(column).lower()) not in names:
-        quotes = " Text goes in 'single quotes'." if column.this.args.get("quoted") else ""
         raise ExpressionFault(
-            f'There is no column "{name_of(column)}" here.{quotes} {suggest(name, names)}'
+            f"There is no column \"{name_of(column)}\" here. Text goes in 'single quotes'. {suggest(name, names)}"
         )
     return names[name]
 

@@ -53,8 +53,8 @@ OVERRIDES = table(
     "A data manager's decision about one value.",
     {
         "event": field("text", "The event_id, or the source's own name for it.", blank=False),
-        "field": field("text", "An effort field, catch_kg or in_fishery.", blank=False),
-        "species": field("code", "The species, when the field is catch_kg."),
+        "field": field("text", "A logbook field, yours too, or in_fishery.", blank=False),
+        "species": field("code", "The species, when the field belongs to a catch."),
         "value": field(
             "text", 'The value in the field\'s unit, or "keep as reported".', blank=False
         ),

@@ -6,8 +6,12 @@ from functools import cached_property
 import pandera.pandas as pa
 
 from catchbook.schemas.effort import FIELDS, TOTALS, EffortField, Total, formula_sql
+from catchbook.schemas.errors import suggest
 from catchbook.schemas.fields import about, table
 from catchbook.schemas.kinds import KINDS
+
+# A record cannot do without these, so nothing makes them blank.
+NEVER_BLANK = ("vessel", "species", "date", "year", "month")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,24 @@ class Shape:
         if name == "logbook_catch" or about(schema, "repeats_count_once"):
             columns["is_duplicate"] = "boolean"
         return columns | {n: about(column, "sql_type") for n, column in schema.columns.items()}
+
+    @cached_property
+    def record_views(self) -> dict[str, str]:
+        """The views whose rows are records, and the kind of each."""
+        views = {about(kind, "view"): name for name, kind in self.other_kinds.items()}
+        return {"effort": "logbook", "catch": "logbook"} | views
+
+    def kind_of(self, view: str) -> str:
+        """The kind of record that a view shows."""
+        if view not in self.record_views:
+            raise ValueError(f'"{view}" is no view of records. {suggest(view, self.record_views)}')
+        return self.record_views[view]
+
+    def changeable(self, view: str) -> dict[str, pa.Column]:
+        """The fields of a view's rows that a rule or an override can change."""
+        stored = {"effort": "logbook_events", "catch": "logbook_catch"}.get(view)
+        columns = self.stored[stored or self.kind_of(view)].columns
+        return {name: column for name, column in columns.items() if name != "event"}
 
     def total_sql(self, name: str, value: str = "{}") -> str:
         """A logbook event's total, which is null where it does not apply."""

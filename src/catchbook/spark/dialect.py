@@ -20,6 +20,7 @@ _AGREED = {
     "EXISTS", "EXP", "FIRST_VALUE", "FLOOR", "FORMAT", "GREATEST", "HASH", "IF", "LAG", "LAST_DAY",
     "LEAST", "LN", "LOGICAL_AND", "LOGICAL_OR", "LOWER", "MAX", "MEDIAN", "MIN", "MONTH", "NULLIF",
     "OR", "POWER", "RADIANS", "ROW_NUMBER", "SIN", "SQRT", "SUM", "UPPER", "YEAR",
+    "CEIL", "LENGTH", "REPLACE", "STARTS_WITH", "TRY_CAST",
 }
 # fmt: on
 # Java's %g keeps the trailing zeros that C's drops.
@@ -85,6 +86,11 @@ def _text(value: exp.Expr) -> exp.Expr:
     return exp.cast(value, "text")
 
 
+def _rounds(node: exp.Expr) -> bool:
+    """Whether a user's cast makes a whole number, which DuckDB rounds and Spark cuts short."""
+    return isinstance(node, exp.TryCast) and node.to.is_type(*exp.DataType.INTEGER_TYPES)
+
+
 def _agreeing(node: exp.Expr) -> exp.Expr:
     if isinstance(node, exp.Table) and node.db:
         return exp.table_(flat(exp.table_name(node)), alias=node.alias or node.name)
@@ -94,6 +100,11 @@ def _agreeing(node: exp.Expr) -> exp.Expr:
         return _call("try_divide", *(exp.cast(x, "double") for x in (node.left, node.right)))
     if isinstance(node, exp.DPipe):
         return _call("concat", _text(node.left), _text(node.right))
+    if isinstance(node, exp.IntDiv | exp.Interval) or _rounds(node):
+        raise ConfigError(
+            f"{node.sql('duckdb')} is not known to give the same result on Spark. "
+            'Set name = "duckdb" under [engine].'
+        )
     if not isinstance(node, exp.Func):
         return node
     name = node.name.upper() if isinstance(node, exp.Anonymous) else node.sql_name()

@@ -2,12 +2,16 @@
 
 from collections.abc import Collection
 
+from catchbook.schemas.fields import about
 from catchbook.schemas.shape import Shape
+
+# A logbook row with no time of its own takes the day on which its trip began, or else ended.
+UNDATED, TRIP_TIME = "t.year + t.month is null", "coalesce(t.departed_at, t.landed_at)"
 
 
 def supplied(shape: Shape) -> list[str]:
     """For these, `loaded_files` and the events say whether the file has the column."""
-    return [*shape.effort, "gear", "area", "region", "swept_area_m2", "hours"]
+    return [*shape.effort, "gear", "area", "region", "date", "swept_area_m2", "hours"]
 
 
 def calendar(fields: Collection[str]) -> dict[str, str]:
@@ -17,14 +21,43 @@ def calendar(fields: Collection[str]) -> dict[str, str]:
     """
     if "date" not in fields and "year" not in fields:
         return {}
-    parts = {}
+    parts, date = {}, "t.date"
+    if "departed_at" in fields:
+        parts["date"] = date = (
+            f"coalesce(t.date, case when {UNDATED} then cast({TRIP_TIME} as date) end)"
+        )
     for name in ("year", "month"):
         given = [
-            sql for n, sql in (("date", f"{name}(t.date)"), (name, f"t.{name}")) if n in fields
+            sql for n, sql in (("date", f"{name}({date})"), (name, f"t.{name}")) if n in fields
         ]
         parts[name] = f"cast(coalesce({', '.join([*given, 'null'])}) as integer)"
     before_start = f"case when {parts['month']} < s.year_start_month then 1 else 0 end"
     return parts | {"fishing_year": f"cast({parts['year']} - {before_start} as integer)"}
+
+
+def event_facts(shape: Shape, date: str = "t.date") -> dict[str, str]:
+    """What several models need to know of the events `t`."""
+    effort = ", ".join(f"t.{name}" for name in shape.effort)
+    return {
+        "is_monthly": f"{date} is null",
+        "greatest_effort": f"greatest({effort})",
+        "effort_hash": f"hash({effort})",
+    }
+
+
+def catch_summed(rows: str, shape: Shape) -> str:
+    """A query for one row per event and species of `rows`. Numbers are added, and the rest must agree.
+
+    A view can use it, because it has no macro.
+    """
+    columns = {"line": "min(line)"}
+    for name, column in shape.stored["logbook_catch"].columns.items():
+        total = f"cast(sum(cast({name} as decimal(38, 9))) as double)"
+        if about(column, "sql_type") == "double":
+            columns[name] = f"case when count({name}) = 1 then max({name}) else {total} end"
+        elif name != "species":
+            columns[name] = f"case when min({name}) = max({name}) then min({name}) end"
+    return f"select event_key, species, {named(columns)} from {rows} as parts group by event_key, species"
 
 
 def event_id(rows: str) -> str:

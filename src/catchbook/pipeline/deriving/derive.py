@@ -94,7 +94,7 @@ def _derive_years(bench: Workbench, builder: Builder, years: list[int] | None) -
         keeping.replace(db, name, name)
     if years is None:
         keeping.define_views(db, catalogue, [name for name in views if name in phases.after])
-        define_public_views(db, bench.project.config.shape)
+        define_public_views(db, bench.project.config)
 
 
 def _derive_set(bench: Workbench, shared: Builder, years: list[int] | None, is_first: bool) -> None:
@@ -119,16 +119,16 @@ def _among(years: list[int]) -> str:
 
 
 def _narrow_to(builder: Builder, years: list[int]) -> None:
-    """Builds `events` and `catch_rows` for only these years."""
+    """Builds `reported_events` and `reported_rows` for only these years."""
     events, catch = (builder.catalogue[name] for name in NARROWED)
     chosen = f"{events.sql} where {_among(years)}"
     builder.catalogue = builder.catalogue.having(events.reading(chosen, kind="table"))
     builder.build(events.name)
     # No catch comes before its event's first line, so DuckDB can skip much of the store.
-    bounds = "select coalesce(min(file_id), 0), coalesce(min(line), 0) from events"
+    bounds = "select coalesce(min(file_id), 0), coalesce(min(line), 0) from reported_events"
     ((file_id, line),) = builder.db.execute(bounds).fetchall()
     chosen = (
-        f"select c.* from ({catch.sql}) c semi join events e on e.event_key = c.event_key "
+        f"select c.* from ({catch.sql}) c semi join reported_events e on e.event_key = c.event_key "
         f"where c.file_id >= {file_id} and c.line >= {line}"
     )
     builder.catalogue = builder.catalogue.having(catch.reading(chosen, kind="table"))

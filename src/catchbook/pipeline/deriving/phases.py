@@ -3,7 +3,7 @@
 from catchbook.models.catalogue import CORE, Catalogue
 
 # A run narrows these to some fishing years, and with them all that reads them.
-NARROWED = ("events", "catch_rows")
+NARROWED = ("reported_events", "reported_rows")
 
 
 class Phases:

@@ -38,13 +38,13 @@ def models(config: Config, references: References) -> Iterator[Model]:
         select event_key, {named(changes)} from effort_changes group by event_key""")
     final = "case when c.is_new_{0} then c.new_{0} else e.{0} end"
     columns = {name: final.format(name) for name in shape.effort}
-    columns["is_corrected"] = "coalesce(c.is_corrected, false)"
-    columns |= {f"reported_{name}": f"e.{name}" for name in shape.effort}
+    columns["is_corrected"] = "coalesce(c.is_corrected, false) or e.is_amended"
+    columns |= {f"reported_{name}": f"e.reported_{name}" for name in shape.effort}
     columns |= {f"uses_{name}": f"e.uses_{name}" for name in shape.effort}
     for name in shape.totals:
         columns[f"{name}_before_uplift"] = shape.total_sql(name, final)
     for name in shape.published:
-        columns[f"reported_{name}"] = shape.total_sql(name, "e.{}")
+        columns[f"reported_{name}"] = shape.total_sql(name, "e.reported_{}")
         columns[f"{name}_cv"] = f"coalesce(c.{name}_cv, 0)"
     yield model(f"""-- name: imputed_effort
         -- One row per event: its effort fields after the rules, and its totals before any uplift.

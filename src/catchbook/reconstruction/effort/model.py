@@ -90,7 +90,8 @@ def _expected(values: Floats, factors: list[NDArray[np.intp]]) -> tuple[Floats, 
     fit = predict(values, factors, tame=np.log(2.5))
     known = ~np.isnan(values)
     mean = np.exp(fit.mean)
-    mean *= np.exp(values[known]).sum() / mean[known].sum()
+    # One value that is keyed a hundred times too large must not raise every other.
+    mean *= np.minimum(np.exp(values[known]), 10 * mean[known]).sum() / mean[known].sum()
     limits = np.exp([values[known].min(), values[known].max()])
     return mean.clip(*limits), np.sqrt(np.expm1(fit.variance))
 

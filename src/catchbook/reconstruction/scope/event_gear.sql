@@ -3,7 +3,7 @@
 -- key: event_key
 -- kind: view
 select
-    e.*, g.gear_kind,
+    e.*, coalesce(g.gear_kind, e.gear) as gear_kind,
     coalesce(g.takes_shots, true) as takes_shots,
     coalesce(g.takes_hooks, e.hooks > 0 or (coalesce(e.net_length_m, 0) <= 0 and not e.has_net_length_m), false) as takes_hooks,
     coalesce(g.is_gillnet, e.has_net_length_m and (e.net_length_m > 0 or coalesce(e.hooks, 0) <= 0), false) as is_gillnet,

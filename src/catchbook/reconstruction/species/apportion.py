@@ -45,7 +45,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
         parts = [f"select {no_rows} from settings where false"]
         parts += [f"select * from {part}_{number}" for number in numbers]
         yield model(f"{header}\n-- kind: view\n{union(parts)}", name)
-    steps = ["weight_changes", *(f"moves_{number}" for number in numbers)]
+    steps = ["weight_changes", "allocations", *(f"moves_{number}" for number in numbers)]
     yield model(f"""-- name: catch_changes
         -- One row per change to an event's catch of a species, by any step.
         -- key: event_key, species, step

@@ -14,7 +14,7 @@ with estimated as (
 )
 
 select
-    * replace (coalesce(catch_kg, by_length, by_count) as catch_kg), catch_kg as reported_kg,
+    * replace (coalesce(catch_kg, by_length, by_count) as catch_kg),
     case
         when catch_kg is not null then null
         when by_length is not null then 'weight_from_length'

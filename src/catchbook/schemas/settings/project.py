@@ -6,7 +6,9 @@ from typing import Any
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from catchbook.schemas.errors import suggest
-from catchbook.schemas.settings import Section, blaming
+from catchbook.schemas.own_names import by_public_name
+from catchbook.schemas.settings import KeyFault, Section, blaming
+from catchbook.schemas.settings.allocate import Allocate, check_sources
 from catchbook.schemas.settings.apportion import Apportion
 from catchbook.schemas.settings.engine import Engine
 from catchbook.schemas.settings.gate import Gate
@@ -45,6 +47,7 @@ class Config(Section):
     checks: Checks = Checks()
     gate: Gate | None = None
     engine: Engine = Engine()
+    allocate: list[Allocate] = Field(default_factory=list)
     apportion: list[Apportion] = Field(default_factory=list)
     # Each method checks its own keys.
     assess: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -85,6 +88,18 @@ class Config(Section):
         for name, source in self.sources.items():
             with blaming("sources", name):
                 source.check_fields(shape.kinds[source.kind])
+        for table, entries in (("rules", self.rules.custom), ("checks", self.checks.custom)):
+            for name, entry in entries.items():
+                with blaming(table, "custom", name):
+                    entry.check(name, shape)
+        fillable = by_public_name(shape.changeable("effort").keys() - {"trip", "year", "month"})
+        if unknown := [name for name in self.rules.fill_from_trip if name not in fillable]:
+            problem = f'"{unknown[0]}" cannot be filled in. {suggest(unknown[0], sorted(fillable))}'
+            raise KeyFault(["rules", "fill_from_trip"], problem)
+        with blaming("allocate"):
+            check_sources(self.allocate, {name: s.kind for name, s in self.sources.items()})
+            for allocation in self.allocate:
+                allocation.effort_column(shape)
         return self
 
     def __getstate__(self) -> dict[str, Any]:

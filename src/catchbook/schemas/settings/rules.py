@@ -8,6 +8,7 @@ from pydantic import (
 )
 
 from catchbook.schemas.settings import Codes, Limit, Section, Year
+from catchbook.schemas.settings.own_rules import OwnCheck, OwnRule
 
 PROFILES: dict[str, dict[str, Any]] = {
     "general": {},
@@ -45,6 +46,9 @@ class Rules(Section):
         "hierarchy", description="How an invalid value is replaced: `hierarchy` or `model`."
     )
     overrides: str | None = Field(None, description="The file of a data manager's decisions.")
+    custom: dict[str, OwnRule] = Field(
+        {}, description="Your own rules, which run in the order written."
+    )
     fill_from_trip: Codes = Field(
         [], description="Fields whose blanks take the value on which the trip's other events agree."
     )
@@ -124,6 +128,7 @@ class Checks(Section):
     """When a record is flagged."""
 
     skip: Codes = Field([], description="Checks that are not run.")
+    custom: dict[str, OwnCheck] = Field({}, description="Your own checks.")
     outlier_factor: float = Field(
         10, gt=1, description="How many times the 90th percentile makes an outlier."
     )
@@ -135,6 +140,16 @@ class Checks(Section):
     )
     landings_tolerance: float = Field(
         0.2, gt=0, description="The share by which logbook totals may differ from landings."
+    )
+    estimate_factor: float = Field(
+        3,
+        gt=1,
+        description="How many times its estimate, or what fraction, makes a trip's landing far off.",
+    )
+    estimate_tolerance_kg: float = Field(
+        50,
+        ge=0,
+        description="A trip's landing that is within this weight of its estimate is never far off.",
     )
     position_tolerance_degrees: float = Field(
         0.05, ge=0, description="How far a position may lie outside its area or range."

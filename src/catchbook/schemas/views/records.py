@@ -117,6 +117,9 @@ def logbook_views(shape: Shape) -> Iterator[pa.DataFrameSchema]:
         donor_count=count("How many events those were."),
         reason=text("Why, or the figure that the rule used."),
         step=field("count", "Puts an event's corrections in the order in which they were made."),
+        old_text=text("In place of old_value, for a code, a text or a date."),
+        new_text=text("In place of new_value."),
+        record=text("FILE:LINE, for a record that is not a logbook's."),
     )
     yield view(
         "flags",
@@ -125,6 +128,23 @@ def logbook_views(shape: Shape) -> Iterator[pa.DataFrameSchema]:
         **SOURCE | ORIGIN | EVENT_ID,
         rule=text("The check that raised it."),
         message=text("What was found."),
+        severity=text("error, warning or info."),
+    )
+    yield view(
+        "trips",
+        "A trip that a logbook names, or gives the times of.",
+        "source trip",
+        **SOURCE,
+        trip=text("The trip's name, or else its vessel and time."),
+        **columns_of(logbook, "vessel departed_at landed_at"),
+        first_date=field("date", "The day of its first event."),
+        last_date=field("date", "The day of its last event."),
+        fishing_year=field("year", "The fishing year of its first event."),
+        events=count("Its events, inside the fishery or not."),
+        estimated_kg=total("The logbook's whole weight of all species, before allocation."),
+        landed_kg=total(
+            "The whole weight of its landings; null if there are none, or any is unknown."
+        ),
     )
 
 

@@ -40,8 +40,8 @@ VIEWS = [
         low_kg=total("With each history's low scenario."),
         high_kg=total("With each history's high scenario."),
         origin=text(
-            "The histories that it comes from, or logbooks. If any history failed, it says "
-            "which, and the weights are null."
+            "The histories that it comes from, logbooks, or landings that could not be allocated. "
+            "If any history failed, it says which, and the weights are null."
         ),
     ),
     view(

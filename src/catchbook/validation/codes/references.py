@@ -7,7 +7,8 @@ from functools import partial
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from catchbook.ingest.reference import OVERRIDE_COLUMNS, References, Rows, columns_of
+from catchbook.ingest.overrides import OVERRIDE_COLUMNS
+from catchbook.ingest.reference import References, Rows, columns_of
 from catchbook.models.model import Model, made
 from catchbook.schemas.codes import Speller
 from catchbook.schemas.reference import AREAS, CONVERSIONS, SPECIES
@@ -63,7 +64,7 @@ def _settings(config: Config, _: DuckDBPyConnection) -> pa.Table:
     values = config.rules.model_dump() | config.checks.model_dump()
     values["year_start_month"] = config.fishery.year_start_month
     values["overrides"] = values["overrides"] or ""
-    single = {name: value for name, value in values.items() if not isinstance(value, list)}
+    single = {name: value for name, value in values.items() if not isinstance(value, list | dict)}
     return pa.table(
         {n: pa.array([v], pa.float64() if v is None else None) for n, v in single.items()}
     )

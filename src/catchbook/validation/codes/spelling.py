@@ -1,5 +1,6 @@
 """Finds the code for each spelling in the store, and shows the stored rows with those codes."""
 
+import re
 from collections import defaultdict
 from collections.abc import Container, Iterator
 from functools import partial
@@ -53,24 +54,37 @@ def models(config: Config, references: References) -> Iterator[Model]:
         select field, spelling, cast(sum(records) as bigint) as records
         from ({counts}) as counts group by field, spelling""")
     row = "One row per field and spelling: the code that stands for it."
-    yield made(
-        "codes", row, "field, spelling", partial(_codes, references), "spellings", keep="whole"
-    )
+    make = partial(_codes, references, _given(config, references))
+    yield made("codes", row, "field, spelling", make, "spellings", keep="whole")
     yield from coded_views(
         config.shape, {field for columns in coded.values() for field in columns.values()}
     )
 
 
-def _codes(references: References, db: DuckDBPyConnection) -> pa.Table:
+def _given(config: Config, references: References) -> dict[str, list[str]]:
+    """By field, the codes that overrides and own rules write out, which no record may have."""
+    given: dict[str, list[str]] = defaultdict(list)
+    for row in references.overrides:
+        given[row["field"]] += [row["text"]] if row.get("text") else []
+    for rule in config.rules.custom.values():
+        for field, value in rule.set.items():
+            given[field] += re.findall(r"(?i)(?:^|then|else|,)\s*'([^']+)'", value)
+            given[field] += [value.strip()] if value.strip().isdigit() else []
+    coded = {field for columns in _coded(config.shape).values() for field in columns.values()}
+    return {field: codes for field, codes in given.items() if field in coded}
+
+
+def _codes(references: References, given: dict[str, list[str]], db: DuckDBPyConnection) -> pa.Table:
     """The reference tables decide first. Spellings that differ only in case take the commonest."""
     counts: dict[str, dict[str, int]] = defaultdict(dict)
     query = "from spellings order by records desc, spelling"
     for field, spelling, records in db.execute(query).fetchall():
         counts[field][spelling] = records
     rows = []
-    for field in sorted({*counts, *references.aliases}):
+    for field in sorted({*counts, *references.aliases, *given}):
         listed = references.aliases.get(field, {})
         others = [*counts[field], *(references.groups if field == "species" else [])]
+        others += given.get(field, [])
         spell = Speller(listed.items(), [*(_USUAL_GEARS if field == "gear" else ()), *others])
         rows += [
             (field, spelling, spell(spelling), counts[field].get(spelling, 0))

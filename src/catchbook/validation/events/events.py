@@ -6,12 +6,21 @@ from pathlib import Path
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, models_in, union
 from catchbook.schemas.settings.project import Config
-from catchbook.validation.columns import event_id, merged, placed, supplied
+from catchbook.validation.columns import (
+    TRIP_TIME,
+    UNDATED,
+    calendar,
+    event_facts,
+    event_id,
+    merged,
+    placed,
+    supplied,
+)
 
 
 def models(config: Config, references: References) -> Iterator[Model]:
     shape = config.shape
-    stored, effort = ["line", *shape.event_fields], ", ".join(f"t.{name}" for name in shape.effort)
+    stored = ["line", *shape.event_fields]
     samples = (
         f"select distinct event_key, file_id from store.{name} where event is not null"
         + (" or (vessel is not null and date is not null)" if "vessel" in kind.columns else "")
@@ -39,16 +48,24 @@ def models(config: Config, references: References) -> Iterator[Model]:
         from coded_logbook_events e anti join merged_events m on m.event_key = e.event_key
         union all select {", ".join(columns)} from merged_events
     )"""
-    facts = {f"has_{name}": f"f.has_{name}" for name in supplied(shape)} | {
-        "is_monthly": "t.date is null",
-        "greatest_effort": f"greatest({effort})",
-        "effort_hash": f"hash({effort})",
-    }
+    facts = {f"has_{name}": f"f.has_{name}" for name in supplied(shape)}
+    facts |= event_facts(shape, calendar(columns)["date"])
+    facts["is_dated_by_trip"] = f"t.date is null and {UNDATED} and {TRIP_TIME} is not null"
     yield model(f"""-- name: stored_events
         -- One row per logbook event of any year, as reported.
         -- key: event_key
         -- kind: view
         {placed(rows, columns, **facts)}""")
+    yield model(f"""-- name: reported_rows
+        -- One row per species row, without duplicates or superseded rows. It is narrowed with
+        -- `reported_events`.
+        -- key: none
+        -- kind: view
+        -- years: apart
+        select c.event_key, c.file_id, c.line, {", ".join(f"c.{n}" for n in shape.catch_fields)}
+        from coded_logbook_catch c
+        anti join superseded s on s.event_key = c.event_key and s.file_id = c.file_id
+        where not c.is_duplicate and c.species is not null""")
     yield model(f"""-- name: named_events
         -- One row per event, with its public name. Naming is slow, so it waits until it is read.
         -- key: event_key

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, model, union
 from catchbook.schemas.fields import about
-from catchbook.schemas.own_names import public
+from catchbook.schemas.own_names import is_own, public
 from catchbook.schemas.settings.project import Config
 from catchbook.schemas.shape import Shape
-from catchbook.validation.columns import calendar, event_id, merged, named, placed
+from catchbook.validation.columns import calendar, merged, named
 
 _ORIGIN = ("source", "file_id", "line", "event_key")
 _MEASURES_OF_TOW = ("swept_area_m2", "hours")
@@ -16,7 +16,6 @@ _MEASURES_OF_TOW = ("swept_area_m2", "hours")
 
 def models(config: Config, references: References) -> Iterator[Model]:
     shape = config.shape
-    yield from (_records(name, shape) for name in shape.other_kinds)
     time_and_place = ("date", "year", "month", "area", "latitude", "longitude")
     yield model(f"""-- name: records
         -- One row per event or record of any kind that has a time or a place.
@@ -36,25 +35,6 @@ def models(config: Config, references: References) -> Iterator[Model]:
         from reported_catch c join events e on e.event_key = c.event_key
         union all {_of_kinds(shape, naming, (*of_species, "length_cm"))}""")
     yield from _sampled(shape)
-
-
-def _records(name: str, shape: Shape) -> Model:
-    fields = [column for column in shape.stored_columns(name) if column != "is_duplicate"]
-    rows = f"select c.* from coded_{name} c"
-    if "event_key" in fields:
-        rows += " anti join superseded x on x.event_key = c.event_key and x.file_id = c.file_id"
-    if "is_duplicate" in shape.stored_columns(name):
-        rows += " where not c.is_duplicate"
-    naming = (
-        f"{event_id('r')} as event_id"
-        if "event_key" in fields
-        else "cast(null as bigint) as event_key"
-    )
-    return model(f"""-- name: {name}_records
-        -- One row per {name} record that counts.
-        -- key: none
-        -- keep: view
-        select r.*, {naming} from ({placed(f"({rows})", fields)}) r""")
 
 
 def _blank(shape: Shape, name: str) -> str:
@@ -112,6 +92,16 @@ def _sampled(shape: Shape) -> Iterator[Model]:
         f"group by source, file_id, line, event_key, is_merged having min({name}) < max({name})"
         for name in (*shape.effort, *_MEASURES_OF_TOW)
     )
+    plain = [n for n in shape.event_fields if n == "trip" or (is_own(n) and n not in shape.effort)]
+    differing = union(
+        f"select source, file_id, line, event_key, '{public(name)}' as field from event_rows "
+        f"where is_merged group by source, file_id, line, event_key having min({name}) < max({name})"
+        for name in plain
+    )
+    yield model(f"""-- name: differing_fields
+        -- One row per logbook event whose rows differ in their trip or a field of the user's, and that field.
+        -- key: event_key, field
+        {differing}""")
     yield model(f"""-- name: effort_ranges
         -- One row per event and measure of effort on which its rows differ.
         -- key: event_key, field

@@ -1,8 +1,9 @@
 -- The fishery's reported total of a species in a fishing year differs from a landings source's by
--- more than `landings_tolerance`.
+-- more than `landings_tolerance`. Landings that are allocated are compared by trip instead.
 with landed as (
     select source, fishing_year, species, exact_sum(catch_kg) as kg
     from core.landings_records
+    where source in (select source from core.pairings where pairing = 0)
     group by source, fishing_year, species
 ),
 

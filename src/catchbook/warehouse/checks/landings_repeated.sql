@@ -1,10 +1,11 @@
--- Two files of a source give landings for the same time, place, fishery, species and form. Both
+-- Two files of a source give landings for the same time, place, fishery, trip, species and form. Both
 -- are counted.
 with ranked as (
     select
         l.*, f.path_rank,
         min(f.path_rank) over (
-            partition by l.source, l.year, l.month, l.fishery, l.area, l.region, l.species, l.form
+            partition by l.source, l.year, l.month, l.fishery, l.area, l.region, l.species, l.form,
+                l.date, l.vessel, upper(l.trip)
         ) as first_rank
     from core.landings_records l
     join core.loaded_files f on f.file_id = l.file_id

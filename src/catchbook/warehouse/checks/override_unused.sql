@@ -4,6 +4,7 @@ select
     o.event_id,
     s.overrides || ', line ' || o.line || ': no ' || case
         when e.event_key is null then 'event is named ' || o.event_id
+        when o.species is null then 'year or month can be set beside a date'
         else 'catch of ' || o.species || ' is known'
     end || ', so the override does nothing.' as message
 from core.overrides o

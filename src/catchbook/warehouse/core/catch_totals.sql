@@ -3,20 +3,21 @@
 -- kind: view
 -- keep: by year
 -- joins: as written
+with placed as (
+    select c.*, e.source, e.fishing_year, e.region, e.uplift_factor, e.exclusion is null and not c.is_left_out as is_inside
+    from corrected_catch c
+    join scoped_events e on e.event_key = c.event_key
+)
 select
-    e.source, e.fishing_year, e.region, c.species,
-    exact_sum(case when e.exclusion is null then c.reported_kg end) as reported_kg,
+    source, fishing_year, region, species,
+    exact_sum(case when is_inside then reported_kg end) as reported_kg,
     exact_sum(
-        case
-            when e.exclusion is null
-                then c.kg_before_uplift * case when c.is_overridden then 1 else e.uplift_factor end
-        end
+        case when is_inside then kg_before_uplift * case when is_overridden then 1 else uplift_factor end end
     ) as catch_kg,
-    exact_sum(case when e.exclusion is null then c.catch_count end) as catch_count,
-    count(*) filter (where e.exclusion is null and c.kg_before_uplift is null) as unknown_catches,
-    exact_sum(case when e.exclusion is not null then c.kg_before_uplift end) as outside_kg,
-    count(*) filter (where e.uplift_factor <> 1 and c.kg_before_uplift > 0 and not c.is_overridden) as uplifts
-from corrected_catch c
-join scoped_events e on e.event_key = c.event_key
-group by e.source, e.fishing_year, e.region, c.species
-order by e.source, e.fishing_year, e.region, c.species
+    exact_sum(case when is_inside then catch_count end) as catch_count,
+    count(*) filter (where is_inside and kg_before_uplift is null) as unknown_catches,
+    exact_sum(case when not is_inside then kg_before_uplift end) as outside_kg,
+    count(*) filter (where uplift_factor <> 1 and kg_before_uplift > 0 and not is_overridden) as uplifts
+from placed
+group by source, fishing_year, region, species
+order by source, fishing_year, region, species

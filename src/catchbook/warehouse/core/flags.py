@@ -8,6 +8,7 @@ from catchbook.ingest.reference import References
 from catchbook.models.database import quoted
 from catchbook.models.model import Model, model, models_in, union
 from catchbook.schemas.settings.project import Config
+from catchbook.validation.amending.own_checks import own_checks
 from catchbook.validation.columns import event_id
 
 _NO_FLAGS = """
@@ -35,13 +36,14 @@ def models(config: Config, references: References) -> Iterator[Model]:
         return [
             f"select '{check.name}' as rule, * from (\n{check.sql}\n) as found"
             for check in checks_of(*stages)
-            if check.is_on(config) and check.name not in config.checks.skip
+            if check.is_on(config)
+            and check.name not in (*config.checks.skip, *config.checks.custom)
         ]
 
     yield model(f"""-- name: raised_flags
         -- One row per flag of a check of validation or of reconstruction.
         -- key: none
-        {union([_NO_FLAGS, *found("validation", "reconstruction")])}""")
+        {union([_NO_FLAGS, *found("validation", "reconstruction"), *own_checks(config, references)])}""")
     yield model(f"""-- name: event_flags
         -- One row per such flag, with the name of its event. Only a logbook event's keeps the key.
         -- key: none

@@ -8,8 +8,10 @@ from catchbook.models.database import quoted
 from catchbook.models.model import models_in, union
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import final_model
-from catchbook.schemas.shape import Shape
+from catchbook.schemas.own_names import is_own
+from catchbook.schemas.settings.project import Config
 from catchbook.schemas.views import views_of
+from catchbook.validation.columns import catch_summed
 from catchbook.warehouse.core.totals import uplifted
 
 # The views that show a table as it is.
@@ -22,13 +24,19 @@ _TABLES = {
 }
 
 
-def view_queries(shape: Shape) -> dict[str, str]:
+def view_queries(config: Config) -> dict[str, str]:
     """The rows of each view. A file here stands in place of what the kinds and tables give."""
 
     def with_file(rows: str, *more: str) -> str:
         columns = ", ".join(["t.*", "f.file", *more])
         return f"select {columns} from core.{rows} t left join core.loaded_files f using (file_id)"
 
+    shape = config.shape
+    cases = "".join(
+        f"when t.rule = {quoted(name)} then '{check.severity}' "
+        for name, check in config.checks.custom.items()
+    )
+    severity = f"case {cases}else 'warning' end" if cases else "'warning'"
     intervals = ", ".join(
         f"{n} - least({n}, 1.96 * {n}_se) as {n}_lower, {n} + 1.96 * {n}_se as {n}_upper"
         for n in shape.published
@@ -36,7 +44,8 @@ def view_queries(shape: Shape) -> dict[str, str]:
     queries = {
         "effort": with_file("corrected_effort", "t.exclusion is null as in_fishery"),
         "annual_effort": f"select *, {intervals} from core.effort_totals",
-        "flags": with_file("all_flags"),
+        "flags": with_file("all_flags", f"{severity} as severity"),
+        "trips": "select * from core.trip_totals",
         **{
             about(kind, "view"): with_file(final_model(name))
             for name, kind in shape.other_kinds.items()
@@ -45,18 +54,28 @@ def view_queries(shape: Shape) -> dict[str, str]:
         **{part.name: part.sql for part in models_in(Path(__file__).parent)},
     }
     uplifts = (
-        f"select event_id, '{field}', null, {n} / uplift_factor, {n}, 'uplift', null, null, null, 999 "
-        f"from core.corrected_effort where uplift_factor <> 1 and {n} > 0"
+        f"select event_id, '{field}', null, {n} / uplift_factor, {n}, 'uplift', null, null, null, 999, "
+        f"null, null, null from core.corrected_effort where uplift_factor <> 1 and {n} > 0"
         for n, field in uplifted(shape).items()
     )
-    return queries | {"corrections": union([queries["corrections"], *uplifts])}
+    queries["corrections"] = union([queries["corrections"], *uplifts])
+    of_catch = f"({catch_summed('core.catch_rows', shape)})"
+    for view, rows, key in (
+        ("catch", of_catch, "event_key, species"),
+        ("tag_recaptures", "core.tag_recapture_records", "file_id, line"),
+    ):
+        if own := "".join(f", o.{name}" for name in shape.changeable(view) if is_own(name)):
+            queries[view] = (
+                f"select t.*{own} from (\n{queries[view]}) t left join {rows} o using ({key})"
+            )
+    return queries
 
 
-def define_public_views(db: DuckDBPyConnection, shape: Shape) -> None:
+def define_public_views(db: DuckDBPyConnection, config: Config) -> None:
     """Replaces every view."""
     statements = []
-    for name, rows in view_queries(shape).items():
-        schema, view = views_of(shape)[name], f'warehouse.main."{name}"'
+    for name, rows in view_queries(config).items():
+        schema, view = views_of(config.shape)[name], f'warehouse.main."{name}"'
         inner = about(schema, "inner")
         columns = (
             f'cast("{inner[n]}" as {about(c, "sql_type")}) as "{n}"'

@@ -1,10 +1,11 @@
 -- Each history's result is its last step. A row gives way to an earlier one that contains it:
 -- histories in order of name come before logbooks, but a history of one region gives way to
 -- logbooks that have no regions. A history of another fleet always adds.
+-- A landing that could not be allocated counts with the logbooks.
 -- Nothing says which catch a failed history would have added, so then no weight is known.
 with parts as (
     select
-        assessment as origin, in_series, fishing_year, region, species,
+        assessment as origin, assessment as label, in_series, fishing_year, region, species,
         1000 * max(case when scenario = 'low' then catch_t end) as low_kg,
         1000 * max(case when scenario = 'high' then catch_t end) as high_kg
     from store.derivations
@@ -12,9 +13,13 @@ with parts as (
     group by assessment, in_series, fishing_year, region, species
     union all
     select
-        'logbooks', 'logbooks', fishing_year, region, species,
+        'logbooks', array_to_string(list_sort(list(distinct label)), ' + '), 'logbooks', fishing_year, region, species,
         cast(sum(cast(catch_kg as decimal(38, 9))) as double), null
-    from core.catch_totals
+    from (
+        select 'logbooks' as label, fishing_year, region, species, catch_kg from core.catch_totals
+        union all
+        select 'landings', fishing_year, region, species, lacking_kg from core.unplaced_landings
+    ) as logged
     where catch_kg is not null
     group by fishing_year, region, species
 ),
@@ -39,7 +44,7 @@ series as (
         cast(sum(cast((p.low_kg + coalesce(p.high_kg, p.low_kg)) / 2 as decimal(38, 9))) as double) as catch_kg,
         cast(sum(cast(p.low_kg as decimal(38, 9))) as double) as low_kg,
         cast(sum(cast(coalesce(p.high_kg, p.low_kg) as decimal(38, 9))) as double) as high_kg,
-        array_to_string(list_sort(list(p.origin)), ' + ') as origin
+        array_to_string(list_sort(list(p.label)), ' + ') as origin
     from parts p
     left join displaced d on d.origin = p.origin and d.fishing_year = p.fishing_year
         and d.region is not distinct from p.region and d.species = p.species

@@ -1,4 +1,4 @@
--- One row per event and species whose weight has changed: the latest weight.
+-- One row per event and species whose weight has changed before allocation: the latest weight.
 -- key: event_key, species
 select
     event_key, species, form, catch_count, reported_kg, new_kg as kg,

@@ -2,6 +2,5 @@
 -- years at a time, and so narrows all that reads it.
 -- key: event_key
 -- kind: view
--- keep: view
 -- years: apart
 select * from stored_events

@@ -1,0 +1,1 @@
+"""Shares each trip's landed weight among its events (Starr 2007)."""

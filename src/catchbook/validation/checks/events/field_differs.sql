@@ -1,0 +1,6 @@
+-- The rows of a logbook event differ in their trip, or in a field of your own. The least value is used.
+select
+    source, file_id, line, event_key,
+    'The rows of this event differ in ' || field || ', and the least is used. If they are separate events, '
+    || 'map it under `columns`; if it belongs to a species, give it of = "catch".' as message
+from differing_fields

@@ -1,0 +1,10 @@
+-- An event of a logbook whose landings are allocated names no trip. Its estimate stays, beside the
+-- landing that may hold the same fish.
+-- when: allocate
+select
+    e.source, e.file_id, e.line, e.event_id,
+    'The event names no trip, so its estimate stays, and may be counted again in a landing.' as message
+from core.scoped_events e
+join core.pairings p on p.source = e.source
+where p.pairing > 0 and e.trip is null
+    and e.event_key in (select event_key from core.corrected_catch where kg_before_uplift > 0)

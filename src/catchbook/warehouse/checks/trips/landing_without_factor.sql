@@ -1,0 +1,8 @@
+-- A landing that is allocated is of a form that has no factor in the conversion table, and is taken
+-- as whole weight.
+-- when: allocate
+select
+    source, file_id, line,
+    species || ' as "' || form_without_factor || '" has no conversion factor, and counts as whole weight.' as message
+from core.landed_weights
+where pairing > 0 and form_without_factor is not null

@@ -1,0 +1,8 @@
+-- A landing that is to be allocated has no trip in the logbook. It counts in `catch_series` alone.
+-- when: allocate
+select
+    source, file_id, line,
+    coalesce('The logbook has no trip ' || trip, 'The landing names no trip') || ', so ' || shown(kg) || ' kg of '
+    || species || ' counts in catch_series, and not in annual_catch.' as message
+from unplaced_landings
+where not has_trip

@@ -1,0 +1,1 @@
+"""Trips, whose events may lie in two fishing years."""
