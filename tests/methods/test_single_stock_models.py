@@ -263,3 +263,21 @@ def test_a_stock_that_cannot_replace_itself_has_no_limit(project):
 def test_impossible_settings_are_refused(project, old, new, words):
     with pytest.raises(ConfigError, match=words):
         run(project, config("effort_driven").replace(old, new))
+
+
+def test_a_model_can_take_the_catch_of_some_gears(project):
+    catch, biomass = simulate(1e-4 * EFFORT, continuous=True)
+    for name, values in {"relative_cpue": biomass, "effort_hours": EFFORT}.items():
+        project.write(f"{name}.csv", pd.DataFrame({"fishing_year": YEARS, name: values}).to_csv())
+    rows = "vessel,date,gear,species,catch_kg\n" + "".join(
+        f"A,{year}-01-01,OTB,hake,{1000 * tonnes}\nB,{year}-01-01,GN,hake,900000\n"
+        for year, tonnes in zip(YEARS, catch, strict=True)
+    )
+    model = config("effort_driven", catch='catch_gears = "OTB"')
+    project.load(model, logbook=rows)
+    assert interval(project, "b0_t")[1] == pytest.approx(10_000, rel=0.01)
+    history = '[assess.h]\nmethod = "catch_history"\nparts = [{ take = "logbooks" }]'
+    project.load(model + history, logbook=rows)
+    assert outcome(project)[0] == "ambiguous_series"
+    with pytest.raises(ConfigError, match=r"assess\.fit\.catch_gears"):
+        project.load(config("effort_driven", 'catch_gears = "OTB"'), logbook=rows)

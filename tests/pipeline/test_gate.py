@@ -82,3 +82,14 @@ def test_a_suite_of_ones_own_judges_a_view(project):
         run_with(kwargs={"column": "kg", "max_value": 99})
     with pytest.raises(catchbook.ConfigError, match=r"own\.json"):
         run_with(type="expect_the_unexpected")
+
+
+def test_a_suite_can_judge_the_projects_own_totals(project):
+    limit = {"column": "pot_lifts", "max_value": 50}
+    between = {"type": "expect_column_values_to_be_between", "kwargs": limit}
+    project.write("own.json", json.dumps({"meta": {"view": "effort"}, "expectations": [between]}))
+    with pytest.raises(catchbook.GateError, match="pot_lifts is 60"):
+        project.load(
+            '[fields]\npots = "effort"\n[effort]\npot_lifts = "pots * days"\n[gate]\nsuites = "own.json"',
+            logbook="vessel,date,pots,days,species,catch_kg\nA,2001-01-01,30,2,P,1\n",
+        )

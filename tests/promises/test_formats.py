@@ -78,7 +78,9 @@ def test_commands_read_a_stored_project_before_any_new_run(project, name):
     assert_explained_alike(project, slice(2))
     config.rename(project.folder / "catchbook.toml")
     assert len(catchbook.backtest(project.folder, repeats=1))
-    for form, options in {"csv": {"min_vessels": 3}, "jabba": {"species": "18007"}}.items():
+    few, stock = {"min_vessels": 3}, {"species": "18007"}
+    whole = [(form, {}) for form in ("csv", "parquet", "gx")]
+    for form, options in [*whole, ("csv", few), ("gx", few), ("jabba", stock), ("ss3", stock)]:
         assert catchbook.export(form, project.folder / form, project.folder, **options)["outputs"]
     assert (project.folder / "warehouse.duckdb").read_bytes() == before
     project.run()

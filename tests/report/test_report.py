@@ -84,3 +84,50 @@ def test_a_plot_that_fails_holds_back_neither_data_nor_news(project, monkeypatch
     monkeypatch.setattr("catchbook.report.figures.chart_image", lambda chart: 1 / 0)
     assert "could not be drawn" in project.run(report=True).warnings[0]
     assert "run 2 could not be drawn" in (project.folder / "report.html").read_text()
+
+
+def drawn(project, monkeypatch):
+    """The charts of the project's report, by title."""
+    charts = {}
+    monkeypatch.setattr(
+        "catchbook.report.figures.chart_image", lambda c: charts.update({c["title"]: c}) or ""
+    )
+    assert not [warning for warning in project.run(report=True).warnings if "drawn" in warning]
+    return {
+        title: (
+            chart["y_label"],
+            *([None if y != y else y for y in series["y"]] for series in chart["series"]),
+        )
+        for title, chart in charts.items()
+    }
+
+
+def test_a_fishery_in_numbers_shows_its_fish_and_each_gears_own_effort(project, monkeypatch):
+    project.load(
+        '[fields]\npots = { type = "effort", gears = ["FPO"] }\n[effort]\npot_lifts = "pots * days"',
+        logbook="""
+            vessel,date,gear,days,pots,hooks,species,catch_count
+            A,2001-01-01,FPO,2,30,,CRE,5
+            A,2001-01-05,FPO,1,,,CRE,7
+            B,2001-01-01,longline,3,,500,COD,9
+        """,
+    )
+    assert drawn(project, monkeypatch) == {
+        "Days, logbook": ("Days fished", [6], [6]),
+        "Pots, logbook (FPO only)": ("Pots, added over events", [60], [30]),
+        "Hooks set, logbook (longline only)": ("Hooks set", [1500], [1500]),
+        "Pot lifts, logbook (FPO only)": ("Pot lifts", [90], [60]),
+        "CRE, in numbers": ("Catch (number of fish)", [12]),
+        "COD, in numbers": ("Catch (number of fish)", [9]),
+    }
+
+
+def test_a_species_that_is_partly_weighed_is_drawn_both_ways(project, monkeypatch):
+    project.load(
+        logbook="vessel,date,species,catch_kg,catch_count\nA,2001-01-01,P,2000,5\nB,2002-01-01,P,,40\n"
+    )
+    assert drawn(project, monkeypatch) == {
+        "Events, logbook": ("Events", [1, 1], [1, 1]),
+        "P, without the fish that have no weight": ("Catch (t)", [2, None], [2, None]),
+        "P, in numbers": ("Catch (number of fish)", [5, 40]),
+    }

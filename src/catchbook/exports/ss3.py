@@ -1,12 +1,14 @@
 """Data for Stock Synthesis 3.30: tables with the column names of r4ss, and blocks for the data file.
 
 The model year is the fishing year, in one season and one area. Fleet 1 takes all the catch.
+Stock Synthesis counts fish in thousands.
 """
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchbook.exports.options import Options, Output
+from catchbook.exports.published import columns_held
 from catchbook.exports.stock import Stock, listed, query_file, stock_of
 
 _MID_YEAR = 7
@@ -16,14 +18,14 @@ _LEAST_CATCH_SE = 0.01
 
 def write(db: DuckDBPyConnection, options: Options, out: Output) -> None:
     """Writes each table that has data, and `data_blocks.ss`."""
-    stock = stock_of(db, options, out)
-    known = stock.catch.dropna(subset="catch_t")
+    stock = stock_of(db, options, out, in_thousands=True)
+    known = stock.catch.dropna(subset="catch")
     catch = pd.DataFrame(
         {
             "year": known.index,
             "seas": 1,
             "fleet": 1,
-            "catch": known["catch_t"].to_numpy(),
+            "catch": known["catch"].to_numpy(),
             "catch_se": known["se_log"].clip(lower=_LEAST_CATCH_SE).to_numpy(),
         }
     )
@@ -31,7 +33,8 @@ def write(db: DuckDBPyConnection, options: Options, out: Output) -> None:
     month = (1 + 12 * stock.indices["timing"]).round(2)
     index = stock.indices.assign(month=month, index=numbers + 2)
     index = index[["year", "month", "index", "obs", "se_log"]]
-    out.about["fleets"] = dict(enumerate(["catch", *names], 1))
+    fleets = dict(enumerate(["catch", *names], 1))
+    out.about["fleets"] = fleets
     blocks = ["#C Blocks for a Stock Synthesis 3.30 data file. manifest.json names the fleets."]
     if gaps := listed(stock.catch.index.difference(known.index)):
         problem = f"The catch of {gaps} is left out, and Stock Synthesis would take it as zero. Fill it in."
@@ -39,8 +42,13 @@ def write(db: DuckDBPyConnection, options: Options, out: Output) -> None:
         blocks.append(f"#C {problem}")
     out.csv("catch.csv", catch)
     out.csv("index.csv", index)
-    blocks += [_block("catch, in tonnes", catch), _block("indices", index)]
-    if (lengths := _lengths(db, stock, options, out)) is not None:
+    blocks += [_block(f"catch, in {stock.unit}", catch), _block("indices", index)]
+    samples = [
+        _observed(db, stock, options, out),
+        _specimens(db, stock, index, fleets, options, out),
+    ]
+    if samples := [counts for counts in samples if len(counts)]:
+        lengths = _compositions(pd.concat(samples, ignore_index=True), options.length_bin_cm)
         out.csv("lengths.csv", lengths)
         edges = list(dict.fromkeys(name[1:] for name in lengths.columns[6:]))
         blocks.append(f"{len(edges)} #_N_lbins\n{' '.join(edges)}")
@@ -67,31 +75,57 @@ def _block(title: str, rows: pd.DataFrame, is_counted: bool = False) -> str:
     return "\n".join(lines)
 
 
-def _lengths(
-    db: DuckDBPyConnection, stock: Stock, options: Options, out: Output
-) -> pd.DataFrame | None:
-    bin_cm = options.length_bin_cm
-    counts = query_file(db, "length_counts", **stock.choice, width=bin_cm)
+def _observed(db: DuckDBPyConnection, stock: Stock, options: Options, out: Output) -> pd.DataFrame:
+    """The fish that observers measured, which are of fleet 1."""
+    counts = query_file(db, "length_counts", **stock.choice, width=options.length_bin_cm)
     if (is_withheld := counts["vessels"] < options.min_vessels).any():
         out.warnings.append(
             f"Length samples from fewer than {options.min_vessels} named vessels are left out."
         )
-    if (counts := counts[~is_withheld]).empty:
-        return None
-    if counts["length_types"].max() > 1:
+    counts = counts[~is_withheld]
+    if (counts["length_types"] > 1).any():
         out.warnings.append("The lengths are of several types, and are pooled without conversion.")
+    return counts.assign(month=_MID_YEAR, fleet=1)
+
+
+def _specimens(
+    db: DuckDBPyConnection,
+    stock: Stock,
+    index: pd.DataFrame,
+    fleets: dict[int, str],
+    options: Options,
+    out: Output,
+) -> pd.DataFrame:
+    """The specimens' lengths, in the fleet of their survey's index. Others are added to `fleets`."""
+    if "event" not in columns_held(db)["specimens"]:
+        return pd.DataFrame()
+    counts = query_file(db, "specimen_lengths", **stock.choice, width=options.length_bin_cm)
+    dated = counts.dropna(subset="year").astype({"year": int})
+    if dated.empty:
+        return dated
+    if undated := counts["fish"].sum() - dated["fish"].sum():
+        out.warnings.append(f"{undated:,} specimens have no year, and are left out of the lengths.")
+    fleet_of = index["index"].groupby(stock.indices["survey"]).min().to_dict()
+    for name in sorted(set(dated["survey"]) - set(fleet_of)):
+        fleet_of[name] = len(fleets) + 1
+        fleets[fleet_of[name]] = f"lengths of {name}"
+    months = index[["year", "month", "index"]].rename(columns={"index": "fleet"})
+    dated = dated.assign(fleet=dated["survey"].map(fleet_of))
+    return dated.merge(months, how="left").fillna({"month": _MID_YEAR})
+
+
+def _compositions(counts: pd.DataFrame, bin_cm: float) -> pd.DataFrame:
     # Unsexed fish go in the females' columns of a row whose sex is 0. Sex 3 has both side by side.
     prefixes = ["f", "m"] if counts["is_sexed"].any() else ["l"]
     prefix = counts["sex"].map({"male": "m"}).fillna(prefixes[0])
     counts = counts.assign(prefix=prefix, sex=3 * counts["is_sexed"])
     bins = range(counts["bin"].min(), counts["bin"].max() + 1)
-    sample = ["year", "sex", "part", "samples"]
+    sample = ["fleet", "year", "month", "sex", "part", "samples"]
     wide = counts.pivot_table("fish", sample, ["prefix", "bin"], "sum", fill_value=0)
     wide = wide.reindex(columns=pd.MultiIndex.from_product([prefixes, bins]), fill_value=0)
     wide.columns = [f"{prefix}{number * bin_cm:g}" for prefix, number in wide.columns]
     rows = wide.reset_index().rename(columns={"samples": "Nsamp"})
-    rows.insert(1, "month", _MID_YEAR)
-    rows.insert(2, "fleet", 1)
+    rows.insert(2, "fleet", rows.pop("fleet"))
     return rows
 
 

@@ -19,6 +19,7 @@ from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.fields import field as column
 from catchbook.schemas.fields import table
 from catchbook.schemas.settings import Section
+from catchbook.schemas.shape import Shape
 from catchbook.warehouse.queries.reading import as_frame
 
 ESTIMATE_LABELS = ("quantity", "scenario", "species", "region", "fishing_year", "age", "level")
@@ -34,6 +35,9 @@ class Method(Section):
     def needs(self) -> list[str]:
         """The other assessments whose results this one reads."""
         return []
+
+    def check_names(self, shape: Shape) -> None:
+        """Raises a `KeyFault` if a key names a field or total that the project lacks."""
 
 
 @dataclass(frozen=True)
@@ -103,11 +107,12 @@ class Context:
         folder: Path,
         scratch: Path,
         year_start_month: int,
+        shape: Shape,
         upstream: dict[str, Result],
         seed: int,
     ) -> None:
         self._db, self._folder, self._scratch, self._upstream = db, folder, scratch, upstream
-        self.year_start_month = year_start_month
+        self.year_start_month, self.shape = year_start_month, shape
         self.rng = np.random.default_rng(seed)
         # How to fetch each input again, and the hash of what it gave.
         self.inputs: dict[str, str] = {}

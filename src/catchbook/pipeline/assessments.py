@@ -33,15 +33,20 @@ def run_assessments(
         _forget(db, name)
     if project.assessments:
         progress.stage("Assessing", len(project.assessments))
-    data, start_month = get_meta(db, "derived_from"), project.config.fishery.year_start_month
+    config, data = project.config, get_meta(db, "derived_from")
+    start_month = config.fishery.year_start_month
+    # These decide which queries a method makes.
+    own_names = config.model_dump_json(include={"fields", "effort"})
     # For each assessment that succeeded, a hash of all that went into it.
     made_from: dict[str, str] = {}
     for name, settings in project.assessments.items():
         progress.advance(name, steps=0)
         needs = [made_from.get(need) for need in settings.needs()]
-        basis = fingerprint(code_hash(), settings.model_dump_json(), start_month, needs)
+        basis = fingerprint(code_hash(), settings.model_dump_json(), start_month, own_names, needs)
         upstream: dict[str, Result] = {}
-        context = Context(db, project.folder, scratch, start_month, upstream, settings.seed)
+        context = Context(
+            db, project.folder, scratch, start_month, config.shape, upstream, settings.seed
+        )
         row = earlier.get(name)
         if full or not row or row["basis"] != basis or not _is_current(row, context, data):
             context.inputs.clear()

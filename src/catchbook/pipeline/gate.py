@@ -1,6 +1,7 @@
 """Summarises a load, and puts it to the gate."""
 
 import json
+from collections.abc import Collection
 from pathlib import Path
 
 from catchbook.models.database import fetch, sql_file
@@ -8,7 +9,7 @@ from catchbook.pipeline.choices import Choices
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.errors import ConfigError, suggest
 from catchbook.schemas.summary import Verdict
-from catchbook.schemas.views import VIEWS
+from catchbook.schemas.views import views_of
 from catchbook.validation.expectations import Json, gate_suite
 from catchbook.validation.gate import unmet
 from catchbook.warehouse.queries.reading import as_frame
@@ -27,7 +28,8 @@ def judge(
     if gate and (gate.suites or load["files_read"] or load["revision_share"]):
         bench.progress.stage("Judging the load")
         trials = [("gate", gate_suite(gate), "load")]
-        trials += [(name, *_own_suite(bench.project.folder / name, name)) for name in gate.suites]
+        folder, views = bench.project.folder, views_of(bench.project.config.shape)
+        trials += [(name, *_own_suite(folder / name, name, views)) for name in gate.suites]
         tables = [(name, suite, as_frame(db.sql(f'from "{view}"'))) for name, suite, view in trials]
         found = unmet(tables)
     failures = [message for is_critical, message in found if is_critical]
@@ -41,7 +43,7 @@ def judge(
     return verdict, [message for is_critical, message in found if not is_critical]
 
 
-def _own_suite(path: Path, name: str) -> tuple[Json, str]:
+def _own_suite(path: Path, name: str, views: Collection[str]) -> tuple[Json, str]:
     try:
         suite = json.loads(path.read_bytes())
         view = (suite.get("meta") or {}).get("view", "load")
@@ -51,6 +53,6 @@ def _own_suite(path: Path, name: str) -> tuple[Json, str]:
         raise ConfigError(
             f"catchbook.toml: gate.suites: {name} cannot be read as a suite ({error!r})."
         ) from error
-    if view != "load" and view not in VIEWS:
-        raise ConfigError(f'{name}: meta.view: There is no view "{view}". {suggest(view, VIEWS)}')
+    if view != "load" and view not in views:
+        raise ConfigError(f'{name}: meta.view: There is no view "{view}". {suggest(view, views)}')
     return suite, view

@@ -15,6 +15,7 @@ from catchbook.methods._base import Method
 from catchbook.pipeline.own_entries import check_own_entries
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.names import CONFIG_NAME, require_project
+from catchbook.schemas.settings import KeyFault
 from catchbook.schemas.settings.file import config_error, decode_config, parse_config, validated
 from catchbook.schemas.settings.project import Config
 
@@ -83,6 +84,10 @@ def _assessments(config: Config, text: str) -> dict[str, Method]:
             problem = f'There is no method "{method}". {suggest(method, method_names())}'
             raise config_error(["assess", name, "method"], problem, text)
         found[name] = validated(method_module(method).Settings, keys, ["assess", name], text)
+        try:
+            found[name].check_names(config.shape)
+        except KeyFault as fault:
+            raise config_error(["assess", name, *fault.keys], str(fault), text) from fault
         if unknown := [need for need in found[name].needs() if need not in config.assess]:
             problem = f'There is no assessment "{unknown[0]}". {suggest(unknown[0], config.assess)}'
             raise config_error(["assess", name], problem, text)

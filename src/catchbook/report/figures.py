@@ -1,5 +1,6 @@
 """The report's own charts: reported against corrected totals, and where the fleet fished."""
 
+import textwrap
 from dataclasses import asdict
 from typing import Any
 
@@ -9,13 +10,12 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.methods._base import Chart, Series
 from catchbook.models.database import sql_file
+from catchbook.report.measures import Measure, measures_of
 from catchbook.report.plots import chart_image, map_image
-from catchbook.schemas.shape import BUILT_IN
+from catchbook.schemas.shape import Shape
 from catchbook.warehouse.queries.reading import as_frame
 
 Picture = dict[str, str]
-_MEASURES = {name: total.label for name, total in reversed(BUILT_IN.published.items())}
-_MEASURES["events"] = "Events"
 _MOST_SPECIES = 12
 _BLOCK_SIZES = np.array([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5])
 
@@ -36,21 +36,17 @@ def _compared(title: str, axis: str, rows: pd.DataFrame) -> Picture:
     return picture(asdict(Chart(title, "Fishing year", axis, series)))
 
 
-def effort_pictures(db: DuckDBPyConnection) -> list[Picture]:
-    """For each logbook source, its effort by year and its map."""
+def effort_pictures(db: DuckDBPyConnection, shape: Shape) -> list[Picture]:
+    """For each logbook source, each of its measures of effort by year, and its map."""
     pictures = []
-    for (source,) in db.execute("select distinct source from annual_effort order by 1").fetchall():
-        for measure, label in _MEASURES.items():
-            reported = measure if measure == "events" else f"reported_{measure}"
-            se = 0 if measure == "events" else f"{measure}_se"
-            query = (
-                f"select fishing_year, exact_sum({reported}) as reported, exact_sum({measure}) as corrected, "
-                f"sqrt(exact_sum({se} * {se})) as se from annual_effort where source = ? group by 1 order by 1"
-            )
-            if (rows := as_frame(db.sql(query, params=[source])))["corrected"].sum() > 0:
-                pictures.append(_compared(f"Effort, {source}", label, rows))
-                pictures += _map(db, source, measure)
-                break
+    sources = db.execute("select distinct source from annual_effort where events > 0 order by 1")
+    for (source,) in sources.fetchall():
+        measures = measures_of(db, source, shape)
+        for measure in measures:
+            gears = textwrap.shorten(", ".join(measure.gears), 60, placeholder=" ...")
+            title = f"{measure.name}, {source}" + (f" ({gears} only)" if gears else "")
+            pictures.append(_compared(title, measure.label, measure.years))
+        pictures += _map(db, source, [m for m in measures if m.is_of_all][-1])
     return pictures
 
 
@@ -67,15 +63,15 @@ def _by_area(db: DuckDBPyConnection, events: str, source: str, label: str) -> li
     return [picture(asdict(Chart(f"Effort by area, {source}", "Area", label, [bars])))]
 
 
-def _map(db: DuckDBPyConnection, source: str, measure: str) -> list[Picture]:
-    value = 1 if measure == "events" else measure
+def _map(db: DuckDBPyConnection, source: str, measure: Measure) -> list[Picture]:
     events = (
-        f"with measured as (select *, {value} as value from effort where source = ? and in_fishery)"
+        f"with measured as (select area, latitude, longitude, {measure.value} as value "
+        "from core.corrected_effort where source = ? and exclusion is null)"
     )
     by_place = sql_file(__package__, "sql/effort_by_place")
     places = as_frame(db.sql(f"{events} from (\n{by_place})", params=[source]))
     if places.empty:
-        return _by_area(db, events, source, _MEASURES[measure])
+        return _by_area(db, events, source, measure.label)
     # A fishery that spans 180 degrees is drawn from 0 to 360. A few stray positions do not set the frame.
     places["longitude"] = min(places["longitude"], places["longitude"] % 360, key=np.std)
     positions, weights = places[["latitude", "longitude"]], places["events"]
@@ -93,13 +89,23 @@ def _map(db: DuckDBPyConnection, source: str, measure: str) -> list[Picture]:
     title = f"Effort by {size:g}\u00b0 block, {source}"
     if strays:
         title += f" ({strays:,} far-off events not shown)"
-    image = map_image(west, south, size, blocks.to_numpy(), _MEASURES[measure])
+    image = map_image(west, south, size, blocks.to_numpy(), measure.label)
     return [{"title": title, "alt": title, "src": image}]
 
 
 def catch_pictures(db: DuckDBPyConnection) -> list[Picture]:
-    """The main species' catch by year."""
+    """The main species' catch by year: in tonnes, and in numbers where some fish have no weight."""
     rows = as_frame(db.sql(sql_file(__package__, "sql/catch_by_year")))
-    totals = rows.groupby("name")[["reported", "corrected"]].sum()
-    largest = totals.max(axis=1).nlargest(_MOST_SPECIES)
-    return [_compared(name, "Catch (t)", rows[rows["name"] == name]) for name in largest.index]
+    by_name = rows.groupby("name")
+    tonnes = by_name[["reported", "corrected"]].sum().max(axis=1)
+    fish = by_name["fish"].sum()[by_name["is_unweighed"].any()]
+    pictures = []
+    for name in tonnes[tonnes > 0].nlargest(_MOST_SPECIES).index:
+        title = f"{name}, without the fish that have no weight" if name in fish else name
+        pictures.append(_compared(title, "Catch (t)", by_name.get_group(name)))
+    for name in fish.nlargest(_MOST_SPECIES).index:
+        years = by_name.get_group(name)
+        counted = Series("counted", years["fishing_year"].tolist(), years["fish"])
+        chart = Chart(f"{name}, in numbers", "Fishing year", "Catch (number of fish)", [counted])
+        pictures.append(picture(asdict(chart)))
+    return pictures

@@ -9,7 +9,8 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.models.database import fetch, sql_file
 from catchbook.report.figures import catch_pictures, effort_pictures, picture
-from catchbook.schemas.summary import Summary
+from catchbook.schemas.summary import FATES, Summary
+from catchbook.warehouse.queries.recorded import recorded_shape
 
 _MOST_CHARTS = 36
 _MOST_ESTIMATES = 40
@@ -41,7 +42,8 @@ def render(db: DuckDBPyConnection, summary: Summary, checks: dict[str, str]) -> 
         changes=fetch(db, _CHANGES),
         file_names=dict(db.execute("select file_id, file from core.loaded_files").fetchall()),
         checks=checks,
-        effort=effort_pictures(db),
+        fates=FATES,
+        effort=effort_pictures(db, recorded_shape(db)),
         catch=catch_pictures(db),
         assessments=[_assessment(db, row["assessment"]) for row in assessed],
     )

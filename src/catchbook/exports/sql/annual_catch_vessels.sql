@@ -3,9 +3,10 @@ select
     e.source, e.fishing_year, e.region, c.species,
     coalesce(
         least(
-            nullif(count(distinct case when e.exclusion is null and c.catch_kg > 0 then e.vessel end), 0),
-            nullif(count(distinct case when e.exclusion is null and c.reported_kg > 0 then e.vessel end), 0),
-            nullif(count(distinct case when e.exclusion is not null and c.catch_kg > 0 then e.vessel end), 0)
+            nullif(count(distinct case when c.in_fishery and c.catch_kg > 0 then e.vessel end), 0),
+            nullif(count(distinct case when c.in_fishery and c.reported_kg > 0 then e.vessel end), 0),
+            nullif(count(distinct case when c.in_fishery and c.catch_count > 0 then e.vessel end), 0),
+            nullif(count(distinct case when not c.in_fishery and c.catch_kg > 0 then e.vessel end), 0)
         ),
         count(distinct e.vessel)
     ) as vessels

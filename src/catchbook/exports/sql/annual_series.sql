@@ -1,9 +1,9 @@
--- One row per fishing year with any record: the catch of the chosen species and regions. A year in
--- which the logbooks fished and had none of them is zero. One whose weights are all blank is null.
+-- One row per fishing year with any record: tonnes of the chosen species and regions. A year in
+-- which the logbooks fished and had none of them is zero. One whose only catches have blank weights is null.
 with series as (
     select
         fishing_year, exact_sum(catch_kg) as catch_kg, exact_sum(low_kg) as low_kg, exact_sum(high_kg) as high_kg,
-        bool_or(origin like '%logbooks%') as has_logbooks
+        bool_or(list_has_any(string_split(origin, ' + '), ['logbooks', 'landings'])) as has_logbooks
     from catch_series
     where (len($species) = 0 or list_contains($species, species))
         and (len($regions) = 0 or list_contains($regions, region))
@@ -26,7 +26,7 @@ fished as (
     from effort e
     left join (
         select distinct event_id from catch
-        where catch_kg > 0 and (len($species) = 0 or list_contains($species, species))
+        where in_fishery and catch_kg > 0 and (len($species) = 0 or list_contains($species, species))
     ) c on c.event_id = e.event_id
     where e.exclusion is null and (len($regions) = 0 or list_contains($regions, e.region))
         and e.source in (
@@ -37,8 +37,8 @@ fished as (
 
 select
     fishing_year as year,
-    coalesce(s.catch_kg, case when coalesce(l.unknown, 0) = 0 then 0 end) / 1000 as catch_t,
-    s.low_kg / 1000 as low_t, s.high_kg / 1000 as high_t, sqrt(coalesce(l.variance, 0)) / 1000 as se_t,
+    coalesce(nullif(s.catch_kg, 0), case when coalesce(l.unknown, 0) = 0 then 0 end) / 1000 as catch,
+    s.low_kg / 1000 as low, s.high_kg / 1000 as high, sqrt(coalesce(l.variance, 0)) / 1000 as se,
     coalesce(l.unknown, 0) > 0 as has_unknown,
     case when s.has_logbooks is not false then coalesce(nullif(f.catching, 0), f.fishing) end as vessels
 from series s

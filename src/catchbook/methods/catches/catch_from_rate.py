@@ -6,6 +6,7 @@ Quantities: `catch_rate_kg` per unit of effort, `detectable_change` (the precisi
 proportion) and `catch_t`.
 """
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -17,8 +18,11 @@ from catchbook.assess.sampling import detectable_change, resampled_sums
 from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._codes import chosen
 from catchbook.methods._samples import Sampled, by_region, spread, thin_sample
-from catchbook.schemas.effort import FIELDS, LISTED, TOTALS, formula_sql
-from catchbook.schemas.settings import Codes, one_of
+from catchbook.schemas.effort import LISTED, TOTALS, formula_sql
+from catchbook.schemas.errors import suggest
+from catchbook.schemas.own_names import by_public_name, is_own, public
+from catchbook.schemas.settings import Codes, KeyFault, one_of
+from catchbook.schemas.shape import Shape
 
 _SAMPLE = """
     with observed as (
@@ -40,26 +44,27 @@ _SAMPLE = """
         case when c.species is null then 0 else c.catch_kg / e.uplift_factor end
     from core.corrected_effort e left join catch c using (event_id)
     where not $from_observers and list_contains($sources, e.source) and not e.is_corrected
+        and e.fishing_year is not null
     order by all
 """
 _EFFORT = """
     select source, region, gear, fishing_year, exact_sum(effort) as effort,
         exact_sum(pow(effort * coalesce(cv, 0), 2)) as variance, count(*) - count(effort) as blanks
     from (
-        select *, {logged} * uplift_factor as effort,
-            coalesce(km_gillnet_hours_se / nullif(km_gillnet_hours, 0), hours_fished_se / nullif(hours_fished, 0)) as cv
+        select *, {logged} * uplift_factor as effort, {cv} as cv
         from core.corrected_effort where exclusion is null
     )
     group by all order by all
 """
+_CV = "coalesce(km_gillnet_hours_se / nullif(km_gillnet_hours, 0), hours_fished_se / nullif(hours_fished, 0))"
 
 
 class Settings(Sampled):
     sample: Literal["observer", "logbook"] = Field(
         "observer", description="`observer`, or `logbook` for research logbooks named in `sources`."
     )
-    effort: Annotated[str, one_of(TOTALS)] = Field(
-        "km_gillnet_hours", description=f"The measure: one of {LISTED}."
+    effort: Annotated[str, one_of(TOTALS)] | str = Field(
+        "km_gillnet_hours", description=f"The measure: one of {LISTED}, or a total of your own."
     )
     effort_sources: Codes = Field(
         [], description="The logbooks to raise to; by default all others."
@@ -73,6 +78,19 @@ class Settings(Sampled):
     as_published: bool = Field(
         False, description="Draw rates evenly within the detectable change, instead of resampling."
     )
+
+    def check_names(self, shape: Shape) -> None:
+        if self.effort not in (totals := by_public_name(shape.totals)):
+            problem = f'"{self.effort}" is not a total of effort. {suggest(self.effort, totals)}'
+            raise KeyFault(["effort"], problem)
+        lacking = _fields_of(totals[self.effort], shape) - shape.kinds["observer"].columns.keys()
+        if lacking and self.sample == "observer":
+            problem = f"{self.effort} needs {min(lacking)}, which observers do not record."
+            raise KeyFault(["effort"], f"{problem} Choose another total.")
+
+
+def _fields_of(total: str, shape: Shape) -> set[str]:
+    return set(shape.totals[total].names) & set(shape.event_fields)
 
 
 def run(settings: Settings, context: Context) -> Result:
@@ -118,17 +136,29 @@ def run(settings: Settings, context: Context) -> Result:
 def _inputs(
     settings: Settings, context: Context, result: Result
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    formula, from_observers = TOTALS[settings.effort].formula, settings.sample == "observer"
-    unread = "shots_per_day" if settings.one_shot_per_event else None
-    fields = ", ".join(f"max({'null' if name == unread else name}) as {name}" for name in FIELDS)
-    # The gear is not asked for in the sample, so it is not in the logbooks either.
-    observed, logged = formula_sql(formula, is_used="{} is not null"), formula_sql(formula)
+    shape, from_observers = context.shape, settings.sample == "observer"
+    total = by_public_name(shape.totals)[settings.effort]
+    formula, observed = shape.totals[total].formula, "null::double"
+    read = {name: f'"{public(name)}"' for name in shape.effort}
+    if from_observers:
+        read |= {
+            n: f'"{public(n)}"'
+            for n in sorted(_fields_of(total, shape) - {"region", "gear", "trip"})
+        }
+        any_gear = {name: replace(field, gears=()) for name, field in shape.effort.items()}
+        observed = formula_sql(formula, is_used="{} is not null", fields=any_gear)
+    if settings.one_shot_per_event:
+        read["shots_per_day"] = "null"
+    fields = ", ".join(f"max({column}) as {name}" for name, column in read.items())
+    # The gear is not asked for in the sample, so for a built-in total it is not in the logbooks either.
+    logged = f"{total}_before_uplift" if is_own(total) else formula_sql(formula)
+    cv = f"{total}_cv" if is_own(total) or total == "hooks_set" else _CV
     sample = context.query(
         _SAMPLE.format(logged=logged, fields=fields, observed=observed),
         from_observers=from_observers,
         sources=settings.sources or [""],
     )
-    effort = context.query(_EFFORT.format(logged=logged))
+    effort = context.query(_EFFORT.format(logged=logged, cv=cv))
     effort = effort[~effort["source"].isin(settings.sources)]
     effort = chosen(context, effort, source=settings.effort_sources)
     effort = chosen(context, effort, region=settings.regions, gear=settings.gears)

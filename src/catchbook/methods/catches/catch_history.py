@@ -8,11 +8,12 @@ Quantity: `catch_t`, by scenario (`low`, `high`), fishing year, region and speci
 from typing import Literal
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from catchbook.assess.errors import EstimationError
 from catchbook.methods._base import Chart, Context, Method, Result, Series
 from catchbook.methods._codes import chosen
+from catchbook.methods._gears import catch_by_gears, warn_of_gearless
 from catchbook.reconstruction.history import (
     KEY,
     SCENARIOS,
@@ -22,7 +23,7 @@ from catchbook.reconstruction.history import (
     apply_step,
     total,
 )
-from catchbook.schemas.settings import Code, Codes, Section
+from catchbook.schemas.settings import Code, Codes, KeyFault, Section
 
 _LANDINGS = """
     select source, fishery, fishing_year, region, species, exact_sum(catch_kg) / 1000 as catch_t,
@@ -32,7 +33,7 @@ _LANDINGS = """
 _LOGBOOKS = """
     select source, null as fishery, fishing_year, region, species, catch_kg / 1000 as catch_t,
         unknown_catches as blanks
-    from annual_catch order by all
+    from annual_catch where fishing_year is not null order by all
 """
 
 
@@ -48,10 +49,17 @@ class Part(Section):
     without_fisheries: Codes = Field([], description="Not these, as when they are reported twice.")
     species: Codes = Field([], description="Only these species.")
     regions: Codes = Field([], description="Only these regions.")
+    gears: Codes = Field([], description='Only these gears, with `take = "logbooks"`.')
     years: Years | None = Field(
         None, description="The first and last fishing year; each must have a catch."
     )
     steps: list[Step] = Field([], description="What is done to this part, in order.")
+
+    @model_validator(mode="after")
+    def _gears_are_of_logbooks(self) -> "Part":
+        if self.gears and self.take != "logbooks":
+            raise KeyFault(["gears"], 'Only logbooks have gears. Set take = "logbooks".')
+        return self
 
 
 class Settings(Method):
@@ -111,7 +119,9 @@ def run(settings: Settings, context: Context) -> Result:
 
 
 def _start(part: Part, name: str, context: Context, result: Result) -> pd.DataFrame:
-    if part.take in ("landings", "logbooks"):
+    if part.gears:
+        rows = catch_by_gears(context, part.gears).assign(fishery=None)
+    elif part.take in ("landings", "logbooks"):
         rows = context.query(_LANDINGS if part.take == "landings" else _LOGBOOKS)
     else:
         rows = context.result_of(part.take).estimates.query("quantity == 'catch_t'")
@@ -126,6 +136,8 @@ def _start(part: Part, name: str, context: Context, result: Result) -> pd.DataFr
     rows = chosen(context, rows, species=part.species, region=part.regions)
     if part.years:
         rows = rows[rows["fishing_year"].between(*part.years)]
+    if part.gears:
+        warn_of_gearless(rows[rows["scenario"] == "low"], result)
     if (blank := rows["fishing_year"][rows["blanks"] > 0]).size:
         result.warnings.append(
             f"{name} has blank catches in {blank.nunique()} years, from {blank.min()}. They add nothing."

@@ -30,7 +30,7 @@ _SAMPLES = {
     "survey": """
         select source, event_id as unit, region, fishing_year, latitude, species, null as fate,
             exact_sum(catch_kg) as kg, count(*) - count(catch_kg) as blanks
-        from survey_tows group by all order by all
+        from survey_tows where species is not null group by all order by all
     """,
 }
 

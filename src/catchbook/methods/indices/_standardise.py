@@ -9,19 +9,20 @@ import pandas as pd
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.poisson import PoissonFit, deviance, fit_poisson, relative_index
 from catchbook.methods._base import Chart, Result, Series
+from catchbook.schemas.own_names import public
 
 INDEX_AXES = ("Fishing year", "Index (mean 1)")
 
 
 def _fit(rows: pd.DataFrame, factors: Sequence[str]) -> PoissonFit:
     levels = [pd.factorize(rows[name], sort=True)[0] for name in factors]
-    return fit_poisson(rows["kg"], levels, np.log(rows["effort"].to_numpy(float)))
+    return fit_poisson(rows["caught"], levels, np.log(rows["effort"].to_numpy(float)))
 
 
 def _with_catch(rows: pd.DataFrame, factors: Sequence[str]) -> pd.DataFrame:
     """A level that never has a catch has an effect of minus infinity, and says nothing of the rest."""
     for name in factors:
-        rows = rows[rows.groupby(name)["kg"].transform("max") > 0]
+        rows = rows[rows.groupby(name)["caught"].transform("max") > 0]
     return rows
 
 
@@ -46,7 +47,7 @@ def _linked(
                 outcome = "they have no index" if name == year else "their effects are unknown"
                 listed = ", ".join(map(str, levels[:12])) + (", ..." if levels.size > 12 else "")
                 result.warnings.append(
-                    f"Nothing links {name} {listed} to the others, so {outcome}."
+                    f"Nothing links {public(name)} {listed} to the others, so {outcome}."
                 )
         if not stray[year].size:
             return rows, fit
@@ -71,6 +72,7 @@ def standardise(
     records: pd.DataFrame,
     factors: Sequence[str],
     by_year_month: bool,
+    in_numbers: bool,
     labels: dict[str, Any],
     result: Result,
 ) -> None:
@@ -81,24 +83,30 @@ def standardise(
     rows, fit = _linked(rows, factors, result)
     dispersion = _year_month_dispersion(rows, factors, fit) if by_year_month else fit.dispersion
     annual = rows.groupby(year).agg(
-        kg=("kg", "sum"), effort=("effort", "sum"), n=("kg", "size"), vessels=("vessel", "nunique")
+        caught=("caught", "sum"),
+        effort=("effort", "sum"),
+        n=("caught", "size"),
+        vessels=("vessel", "nunique"),
     )
     years = annual.index.to_numpy(int)
     index, se = relative_index(fit.effects[0], dispersion * fit.covariance)
     lower, upper = (index * np.exp(sign * 1.96 * se / index) for sign in (-1, 1))
-    rate = (annual["kg"] / annual["effort"]).to_numpy()
+    rate = (annual["caught"] / annual["effort"]).to_numpy()
     nominal = rate / rate.mean()
     yearly = labels | {"fishing_year": years}
     result.add("relative_cpue", index, se=se, lower=lower, upper=upper, **yearly)
     result.add("nominal_cpue", nominal, **yearly)
+    if in_numbers:
+        result.add("fish_per_effort", rate, **yearly)
     result.add("records", annual["n"], **yearly)
     result.add("vessels", annual["vessels"], **yearly)
     result.add("dispersion", dispersion, **labels)
 
     steps, influences = [], []
-    kg, effort = rows["kg"].to_numpy(float), rows["effort"].to_numpy(float)
-    before = deviance(kg, effort * kg.sum() / effort.sum()), len(rows) - 1
-    for count, name in enumerate(factors, 1):
+    caught, effort = rows["caught"].to_numpy(float), rows["effort"].to_numpy(float)
+    before = deviance(caught, effort * caught.sum() / effort.sum()), len(rows) - 1
+    for count, column in enumerate(factors, 1):
+        name = public(column)
         step = fit if count == len(factors) else _fit(rows, factors[:count])
         explained, df = before[0] - step.deviance, before[1] - step.residual_df
         before = step.deviance, step.residual_df
@@ -110,7 +118,7 @@ def standardise(
         result.add("step_cpue", stepped, level=name, **yearly)
         steps.append(Series(name if count == 1 else f"+ {name}", years, stepped))
         if count > 1:  # Bentley et al. 2012
-            levels = pd.factorize(rows[name], sort=True)[0]
+            levels = pd.factorize(rows[column], sort=True)[0]
             effect = pd.Series(fit.effects[count - 1][levels], rows.index)
             influence = np.exp(effect.groupby(rows[year]).mean() - effect.mean())
             result.add("influence", influence, level=name, **yearly)
@@ -121,7 +129,9 @@ def standardise(
     place = f", {labels['region']}" if labels["region"] else ""
     line = Series("standardised", years, index, lower, upper)
     dashed = Series("nominal", years, nominal, style="dashed")
-    result.charts.append(Chart(f"Catch rate{place}", *INDEX_AXES, [line, dashed]))
+    result.charts.append(
+        Chart(f"Catch rate{' in numbers' * in_numbers}{place}", *INDEX_AXES, [line, dashed])
+    )
     if influences:
         result.charts.append(Chart(f"Adding each factor{place}", *INDEX_AXES, steps))
         axes = ("Fishing year", "Effect on the nominal rate (ratio)")

@@ -2,7 +2,8 @@
 
 Quantities: `relative_cpue` and `nominal_cpue` (each with a mean of 1), `records`, `vessels` and
 `nonzero_share`, by fishing year and region; `step_cpue` and `influence` by year, and `deviance`,
-`degrees_of_freedom` and `f_statistic`, for the factor in `level`; and `dispersion`.
+`degrees_of_freedom` and `f_statistic`, for the factor in `level`; and `dispersion`. An index in
+numbers also has `fish_per_effort`, the nominal rate before it is scaled.
 """
 
 from typing import Annotated, Any, Literal, get_args
@@ -12,31 +13,39 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from catchbook.assess.errors import EstimationError
-from catchbook.methods._base import Chart, Context, Method, Result, Series
+from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._codes import chosen, species_codes, species_label
 from catchbook.methods._samples import by_region
+from catchbook.methods.indices._measure import WORDS, Index, Measure, measured, only_zeros_known
 from catchbook.methods.indices._standardise import INDEX_AXES, standardise
+from catchbook.methods.indices._terms import (
+    Factor,
+    Year,
+    factor_column,
+    in_classes,
+    is_own_number,
+    offsets,
+)
 from catchbook.models.database import sql_file
 from catchbook.schemas.effort import LISTED, TOTALS
-from catchbook.schemas.settings import Codes, one_of
+from catchbook.schemas.errors import suggest
+from catchbook.schemas.own_names import public
+from catchbook.schemas.settings import Codes, KeyFault, blaming, one_of
+from catchbook.schemas.shape import Shape
 
-# Without a column of days, an event's days are not known.
-_OFFSETS = {"none": "1", **{name: f"{name}_before_uplift" for name in TOTALS}, "days": "days"}
-Offset = Annotated[str, one_of(_OFFSETS)]
-Year = Literal["fishing_year", "year"]
-Factor = Literal[
-    Year, "month", "vessel", "area", "region", "gear", "source", "net_length_m", "depth_m"
-]
+Offset = Annotated[str, one_of(["none", *TOTALS])]
 
 
-class Settings(Method):
-    species: Codes = Field([], description="The species, whose catches are added; by default all.")
-    factors: list[Factor] = Field(
+class Settings(Index):
+    factors: list[Factor | str] = Field(
         ["fishing_year", "month", "vessel"],
         description="One of `fishing_year` and `year`, and any of `month`, `vessel`, `area`, `region`, "
-        "`gear`, `source`, `net_length_m` and `depth_m`.",
+        "`gear`, `source`, `net_length_m`, `depth_m` and your own `[fields]`.",
     )
-    offset: Offset = Field("none", description=f"The effort: `none`, or one of {LISTED}.")
+    offset: Offset | str = Field(
+        "none",
+        description=f"The effort: `none`, one of {LISTED}, or a total or effort field of your own.",
+    )
     positive_only: bool = Field(
         False, description="Whether records with none of the species are left out."
     )
@@ -57,8 +66,12 @@ class Settings(Method):
         description="Nets round up to these. Longer ones, and those under 3/4 of the first, are left out.",
     )
     depth_class_m: float = Field(50, gt=0, description="The width of a depth class.")
+    number_classes: int = Field(
+        10, ge=2, description="The most classes that a number of your own has as a factor."
+    )
     keep_apportioned: bool = Field(
-        False, description="Whether apportioned catches give catch rates."
+        False,
+        description="Whether catches that were apportioned, or allocated by effort or equally, give catch rates.",
     )
 
     @model_validator(mode="after")
@@ -68,19 +81,39 @@ class Settings(Method):
             raise ValueError("factors must have one of fishing_year and year, and nothing twice.")
         return self
 
+    def check_names(self, shape: Shape) -> None:
+        with blaming("factors"):
+            for name in self.factors:
+                factor_column(name, shape)
+        if self.offset not in (known := offsets(shape)):
+            problem = f'"{self.offset}" is not a measure of effort. {suggest(self.offset, known)}'
+            raise KeyFault(["offset"], problem)
+
 
 def run(settings: Settings, context: Context) -> Result:
     result, species = Result(), species_codes(context, "annual_catch", settings.species)
-    factors = sorted(settings.factors, key=lambda name: name not in get_args(Year))
-    records = _usable(_records(settings, species, context), settings, factors, result)
+    year_first = sorted(settings.factors, key=lambda name: name not in get_args(Year))
+    factors = [factor_column(name, context.shape) for name in year_first]
+    measure, records = measured(
+        settings.measure, lambda measure: _records(settings, species, factors, measure, context)
+    )
+    if in_numbers := measure == "catch_count":
+        result.notes.append("The catch is in numbers of fish.")
+    records = _usable(records, settings, factors, result)
+    for name in factors:
+        if is_own_number(name, context.shape):
+            classes, note = in_classes(records[name], settings.number_classes)
+            records = records.assign(**{name: classes})
+            result.notes.append(note)
     failures: list[EstimationError] = []
     for region, rows in by_region(records, settings.by is not None):
         labels: dict[str, Any] = {"species": species_label(species), "region": region}
         part = Result()
         try:
             _note_zeros(rows, factors[0], labels, part)
-            kept = rows[rows["kg"] > 0] if settings.positive_only else rows
-            standardise(kept, factors, settings.standard_errors == "year_month", labels, part)
+            kept = rows[rows["caught"] > 0] if settings.positive_only else rows
+            by_year_month = settings.standard_errors == "year_month"
+            standardise(kept, factors, by_year_month, in_numbers, labels, part)
         except EstimationError as error:
             failures.append(error)
             result.warnings.append(f"{region} has no index: {error.message}")
@@ -94,32 +127,40 @@ def run(settings: Settings, context: Context) -> Result:
         result.warnings.append(
             "The index is by calendar year, although its column is fishing_year."
         )
-    _conclude(result)
+    _conclude(result, in_numbers)
     return result
 
 
-def _records(settings: Settings, species: list[str], context: Context) -> pd.DataFrame:
+def _records(
+    settings: Settings, species: list[str], factors: list[str], measure: Measure, context: Context
+) -> pd.DataFrame:
     by_day = settings.grain == "vessel_day"
     rows = sql_file(__package__, "cpue_days") if by_day else "select * from cpue_events"
-    columns = dict.fromkeys(
-        ["source", "gear", "region", "vessel", "month", *settings.factors, "kg", "effort", "fault"]
-    )
+    labels = ["source", "gear", "region", "vessel", "fishing_year", "month", *factors]
+    columns = dict.fromkeys([*labels, "caught", "is_unknown", "effort", "fault"])
+    effort = offsets(context.shape)[settings.offset]
     records = context.query(
-        f"with offsets as (select *, {_OFFSETS[settings.offset]} as effort from core.corrected_effort), "
+        f"with offsets as (select *, {effort} as effort from core.corrected_effort), "
         f"cpue_events as ({sql_file(__package__, 'cpue_events')}) select "
         f"{', '.join(columns)} from ({rows}) order by event_key",
         species=species,
         keep_apportioned=settings.keep_apportioned,
+        in_numbers=measure == "catch_count",
         by_day=by_day,
         **({"offset": settings.offset} if by_day else {}),
     )
-    return chosen(
+    records = chosen(
         context, records, source=settings.sources, gear=settings.gears, region=settings.regions
     )
+    known, fault = records["caught"].mask(records["is_unknown"]), records["fault"].astype("string")
+    if records["is_unknown"].any():
+        lacks = only_zeros_known(known, [records["source"], records["fishing_year"]])
+        fault = fault.mask(fault.isna() & lacks, f"no {WORDS[measure]} in their source and year")
+    return records.assign(caught=known.where(fault.isna()), fault=fault)
 
 
 def _usable(
-    records: pd.DataFrame, settings: Settings, factors: list[Factor], result: Result
+    records: pd.DataFrame, settings: Settings, factors: list[str], result: Result
 ) -> pd.DataFrame:
     if "net_length_m" in factors:
         classes = sorted(set(settings.net_classes))
@@ -129,11 +170,11 @@ def _usable(
     if "depth_m" in factors:
         width = settings.depth_class_m
         records["depth_m"] = records["depth_m"].abs() // width * width
-    fault = records["fault"].astype("string")
+    fault = records["fault"]
     tests = {
         "a year left out": records[factors[0]].isin(settings.leave_out_years),
         "no effort": ~(records["effort"] > 0),
-        **{f"no usable {name}": records[name].isna() for name in factors},
+        **{f"no usable {public(name)}": records[name].isna() for name in factors},
     }
     for reason, applies in tests.items():
         fault = fault.mask(fault.isna() & applies, reason)
@@ -148,7 +189,7 @@ def _usable(
 
 
 def _note_zeros(rows: pd.DataFrame, year: str, labels: dict[str, Any], result: Result) -> None:
-    share = (rows["kg"] > 0).groupby(rows[year]).mean()
+    share = (rows["caught"] > 0).groupby(rows[year]).mean()
     result.add("nonzero_share", share, fishing_year=share.index, **labels)
     if (low := share.index[share < 0.7 * share.median()]).size:
         years = ", ".join(map(str, low))
@@ -157,14 +198,15 @@ def _note_zeros(rows: pd.DataFrame, year: str, labels: dict[str, Any], result: R
         )
 
 
-def _conclude(result: Result) -> None:
+def _conclude(result: Result, in_numbers: bool) -> None:
+    unit = " in numbers" * in_numbers
     index = result.estimates.query("quantity == 'relative_cpue'")
     regions, last_year = by_region(index, True), index["fishing_year"].max()
     ends = [rows["estimate"].iloc[-1] for _, rows in regions]
     if len(regions) == 1:
-        result.verdict = f"The index ends at {ends[0]:.2f} of its mean, in {last_year}."
+        result.verdict = f"The index{unit} ends at {ends[0]:.2f} of its mean, in {last_year}."
         return
     span = f"{min(ends):.2f} to {max(ends):.2f}"
-    result.verdict = f"The {len(regions)} regions' indices end at {span} of their means."
+    result.verdict = f"The {len(regions)} regions' indices{unit} end at {span} of their means."
     series = [Series(str(name), rows["fishing_year"], rows["estimate"]) for name, rows in regions]
     result.charts.insert(0, Chart("Standardised catch rates", *INDEX_AXES, series))

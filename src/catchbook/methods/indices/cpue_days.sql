@@ -1,7 +1,8 @@
 -- One row per vessel and day, placed where most was caught. A fault in any event spoils the day.
 select
     * replace (
-        cast(sum(exact(kg)) over day as double) as kg,
+        cast(sum(exact(caught)) over day as double) as caught,
+        bool_or(is_unknown) over day as is_unknown,
         case
             when $offset = 'none' or $offset = 'days' then effort
             when count(effort) over day = count(*) over day then cast(sum(exact(effort)) over day as double)
@@ -11,5 +12,6 @@ select
 from cpue_events
 window day as (partition by source, vessel, date, case when date is null then event_key end)
 qualify row_number() over (
-    partition by source, vessel, date, case when date is null then event_key end order by cpue_events.kg desc, event_key
+    partition by source, vessel, date, case when date is null then event_key end order by cpue_events.caught desc,
+        event_key
 ) = 1

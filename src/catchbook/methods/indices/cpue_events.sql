@@ -1,10 +1,31 @@
 -- One row per event in the fishery: its catch of the chosen species and its effort, without any
--- uplift, and why it cannot give a catch rate. No species means all. `offsets` is the
--- corrected effort, with the chosen measure as `effort`.
-with caught as (
-    select event_key, exact_sum(kg_before_uplift) as kg, count(*) > count(kg_before_uplift) as is_unknown
-    from core.corrected_catch
-    where len($species) = 0 or list_contains($species, species)
+-- uplift, and why it cannot give a catch rate. No species means all. `offsets` is the corrected
+-- effort, with the chosen measure as `effort`. No rule changes a count, so a species of which no
+-- weight was reported, or is left, counts as none.
+with allocated as (
+    select distinct event_key, species
+    from core.correction_log
+    where rule in ('allocate_effort', 'allocate_equal') and (len($species) = 0 or list_contains($species, species))
+),
+
+catches as (
+    select
+        c.event_key, not $in_numbers and a.event_key is not null as is_allocated,
+        case
+            when not $in_numbers then c.kg_before_uplift
+            when c.reported_kg = 0 or c.kg_before_uplift = 0 then coalesce(c.catch_count, 0)
+            else c.catch_count
+        end as amount
+    from core.corrected_catch c
+    left join allocated a on a.event_key = c.event_key and a.species = c.species
+    where len($species) = 0 or list_contains($species, c.species)
+),
+
+totals as (
+    select
+        event_key, exact_sum(amount) as amount, count(*) > count(amount) as is_unknown,
+        bool_or(is_allocated) as is_allocated
+    from catches
     group by event_key
 ),
 
@@ -17,16 +38,15 @@ moved as (
 )
 
 select
-    e.event_key, e.source, e.vessel, e.date, e.year, e.month, e.fishing_year, e.area, e.region, e.gear,
-    e.net_length_m, e.depth_m, coalesce(c.kg, 0) as kg,
-    e.effort,
+    e.*, coalesce(c.amount, 0) as caught, coalesce(c.is_unknown, false) as is_unknown,
     case
         when e.is_corrected then 'corrected effort'
         when c.is_unknown then 'unknown catch'
         when m.event_key is not null and not $keep_apportioned then 'apportioned catch'
+        when c.is_allocated and not $keep_apportioned then 'allocated catch'
         when $by_day and (e.date is null or e.end_date > e.date or e.days > 1) then 'not a single day'
     end as fault
 from offsets e
-left join caught c on c.event_key = e.event_key
+left join totals c on c.event_key = e.event_key
 left join moved m on m.event_key = e.event_key
 where e.exclusion is null

@@ -1,7 +1,7 @@
 """The stratified mean of a research survey, for each survey and fishing year. See [Indices](indices.md).
 
 Quantities: `biomass_kg` where swept and stratum areas are known, `catch_rate_kg_per_hour` where
-durations are, and `tows`. The survey's name is in `region`.
+durations are, and `tows`. In numbers they are `abundance` and `fish_per_hour`. The survey's name is in `region`.
 """
 
 import numpy as np
@@ -10,30 +10,40 @@ from pydantic import Field
 
 from catchbook.assess.errors import EstimationError
 from catchbook.assess.stratified import stratified_sum
-from catchbook.methods._base import Chart, Context, Method, Result, Series
+from catchbook.methods._base import Chart, Context, Result, Series
 from catchbook.methods._codes import chosen, species_codes, species_label
+from catchbook.methods.indices._measure import WORDS, Index, Measure, measured, only_zeros_known
 from catchbook.schemas.settings import Codes
 
+# The row of an empty tow has no species.
 _TOWS = """
     select min(source) as source, coalesce(min(survey), min(source)) as survey, min(fishing_year) as fishing_year,
         coalesce(min(stratum), '') as stratum, max(stratum_area_km2) as area_km2,
         max(swept_area_m2) as swept_m2, max(hours) as hours,
         case
-            when not bool_or(is_chosen and catch_kg is null)
-                then coalesce(exact_sum(case when is_chosen then catch_kg end), 0)
-        end as kg
-    from (select *, len($species) = 0 or list_contains($species, species) as is_chosen from survey_tows)
+            when not bool_or(is_chosen and {measure} is null)
+                then coalesce(exact_sum(case when is_chosen then {measure} end), 0)
+        end as caught
+    from (
+        select *, species is not null and (len($species) = 0 or list_contains($species, species)) as is_chosen
+        from survey_tows
+    )
     group by event_id order by event_id
 """
 # Each quantity: what a tow's catch is divided by, and its axis.
 _QUANTITIES = {
-    "biomass_kg": ("swept_m2", "Biomass (kg)"),
-    "catch_rate_kg_per_hour": ("hours", "Catch rate (kg/hour)"),
+    "catch_kg": {
+        "biomass_kg": ("swept_m2", "Biomass (kg)"),
+        "catch_rate_kg_per_hour": ("hours", "Catch rate (kg/hour)"),
+    },
+    "catch_count": {
+        "abundance": ("swept_m2", "Abundance (fish)"),
+        "fish_per_hour": ("hours", "Catch rate (fish/hour)"),
+    },
 }
 
 
-class Settings(Method):
-    species: Codes = Field([], description="The species, whose catches are added; by default all.")
+class Settings(Index):
     sources: Codes = Field([], description="Only these sources.")
     surveys: Codes = Field([], description="Only these surveys.")
     draws: int = Field(2000, ge=100, le=100_000, description="The number of bootstrap samples.")
@@ -41,10 +51,18 @@ class Settings(Method):
 
 def run(settings: Settings, context: Context) -> Result:
     result, species = Result(), species_codes(context, "survey_tows", settings.species)
-    tows = context.query(_TOWS, species=species)
-    tows = chosen(context, tows, source=settings.sources, survey=settings.surveys)
-    for quantity, (effort, axis) in _QUANTITIES.items():
-        usable = tows[tows["kg"].notna() & (tows[effort] > 0)]
+
+    def read(measure: Measure) -> pd.DataFrame:
+        tows = context.query(_TOWS.format(measure=measure), species=species)
+        return chosen(context, tows, source=settings.sources, survey=settings.surveys)
+
+    measure, tows = measured(settings.measure, read)
+    lacks = only_zeros_known(tows["caught"], [tows["survey"], tows["fishing_year"]])
+    for survey, year in tows[lacks].groupby(["survey", "fishing_year"]).groups:
+        result.warnings.append(f"{survey} {year} has no {WORDS[measure]}, and so no index.")
+    tows = tows.assign(caught=tows["caught"].mask(lacks))
+    for quantity, (effort, axis) in _QUANTITIES[measure].items():
+        usable = tows[tows["caught"].notna() & (tows[effort] > 0)]
         if usable.empty:
             continue
         result.notes.append(
@@ -52,7 +70,7 @@ def run(settings: Settings, context: Context) -> Result:
         )
         for (survey, year), rows in usable.groupby(["survey", "fishing_year"]):
             labels = {"species": species_label(species), "region": survey, "fishing_year": year}
-            _estimate(quantity, rows, rows["kg"] / rows[effort], labels, settings, context, result)
+            _estimate(quantity, rows, effort, labels, settings, context, result)
             if lacking := set(tows["stratum"][tows["survey"] == survey]) - set(rows["stratum"]):
                 result.warnings.append(
                     f"{survey} {year} has no tow in strata {', '.join(sorted(lacking))}, "
@@ -65,7 +83,7 @@ def run(settings: Settings, context: Context) -> Result:
             result.charts.append(Chart(f"Survey index, {survey}", "Fishing year", axis, [points]))
     if not result.parts:
         raise EstimationError(
-            "no_records", "No tow has a catch and either hours, or swept and stratum areas."
+            "no_records", f"No tow has {measure} and either hours, or swept and stratum areas."
         )
     result.warnings = list(dict.fromkeys(result.warnings))
     years = result.estimates[["region", "fishing_year"]].drop_duplicates()
@@ -76,23 +94,24 @@ def run(settings: Settings, context: Context) -> Result:
 def _estimate(
     quantity: str,
     rows: pd.DataFrame,
-    rate: pd.Series,
+    effort: str,
     labels: dict[str, object],
     settings: Settings,
     context: Context,
     result: Result,
 ) -> None:
     name = f"{labels['region']} {labels['fishing_year']}"
+    rate, is_total = rows["caught"] / rows[effort], effort == "swept_m2"
     strata = rows.groupby("stratum")["area_km2"].agg(["max", "size"])
     has_areas = bool((strata["max"] > 0).all())
-    if not has_areas and (quantity == "biomass_kg" or strata["max"].notna().any()):
+    if not has_areas and (is_total or strata["max"].notna().any()):
         result.warnings.append(
-            f"{name} lacks a stratum's area, so it has no biomass, and tows weigh equally."
+            f"{name} lacks a stratum's area, so it has no biomass or abundance, and tows weigh equally."
         )
-    if quantity == "biomass_kg" and not has_areas:
+    if is_total and not has_areas:
         return
     weights = strata["max" if has_areas else "size"].to_numpy(float)
-    weights = weights * 1e6 if quantity == "biomass_kg" else weights / weights.sum()
+    weights = weights * 1e6 if is_total else weights / weights.sum()
     stratum = pd.factorize(rows["stratum"], sort=True)[0]
     found = stratified_sum(rate.to_numpy(float), stratum, weights, context.rng, settings.draws)
     lower, upper = (None, None) if found.draws is None else np.quantile(found.draws, [0.025, 0.975])

@@ -15,7 +15,7 @@ from catchbook.methods._codes import chosen, linked
 from catchbook.methods.stock._mixed_stock import MixedStock
 from catchbook.methods.stock._series import (
     Input,
-    ReadsSeries,
+    ReadsCatch,
     need_every_year,
     one_a_year,
     over_years,
@@ -44,7 +44,7 @@ class Region(Section):
     neighbours: Codes = Field([], description="Regions where a species' density should be similar.")
 
 
-class RegionalSettings(MixedStock, ReadsSeries):
+class RegionalSettings(MixedStock, ReadsCatch):
     """The structure and data of a regional model."""
 
     regions: dict[str, Region] = Field(
@@ -52,9 +52,6 @@ class RegionalSettings(MixedStock, ReadsSeries):
     )
     vulnerability: dict[str, Literal["flat", "logistic", "dome", "dome_to_zero"]] = Field(
         description="The shape of each species' curve: flat, logistic, dome or dome_to_zero."
-    )
-    catch: Input | None = Field(
-        None, description="The catch in tonnes. Left out, it comes from the view `catch_series`."
     )
     catch_species: Codes = Field(
         [], description="The codes that make up the catch; by default all."
@@ -154,7 +151,7 @@ def _catch(
 def _catch_rates(
     settings: RegionalSettings, years: np.ndarray, context: Context, result: Result
 ) -> tuple[Floats, Floats]:
-    rows, columns = read_index(settings.index, [], context), []
+    rows, columns = read_index(settings.index, [], context, result), []
     if len(named := rows["species"].dropna().unique()):
         result.warnings.append(
             f"The index is of {', '.join(named)}, and is taken as that of all species."

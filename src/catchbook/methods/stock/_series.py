@@ -8,12 +8,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from catchbook.assess._arrays import Floats
 from catchbook.assess.errors import EstimationError
-from catchbook.methods._base import Context, Method
+from catchbook.methods._base import Context, Method, Result
 from catchbook.methods._codes import chosen, speller
+from catchbook.methods._gears import catch_by_gears, warn_of_gearless
 from catchbook.schemas.codes import folded
-from catchbook.schemas.settings import Code, Section
+from catchbook.schemas.settings import Code, Codes, KeyFault, Section
 
 _LABELS = ("scenario", "species", "region")
+_IN_NUMBERS = ("fish_per_effort", "abundance", "fish_per_hour")
 
 _CATCH = """
 select fishing_year, region, species, low_kg / 1000 as low, high_kg / 1000 as high, origin
@@ -43,7 +45,7 @@ class Origin(Section):
     quantity: str | None = Field(
         None,
         description="The quantity to read, if not `catch_t`, `effort_hours`, or for an index the "
-        "first present of `relative_cpue`, `biomass_kg` and `catch_rate_kg_per_hour`.",
+        "first present of `relative_cpue`, `biomass_kg`, `catch_rate_kg_per_hour`, `abundance` and `fish_per_hour`.",
     )
     region: Code | None = Field(None, description="Read only this region, or survey.")
 
@@ -65,19 +67,41 @@ class ReadsSeries(Method):
         return sorted({origin.assessment for origin in origins if origin.assessment})
 
 
+class ReadsCatch(ReadsSeries):
+    """A model that takes a stock's catch."""
+
+    catch: Input | None = Field(
+        None, description="The catch in tonnes. Left out, it comes from the view `catch_series`."
+    )
+    catch_gears: Codes = Field([], description="Only the logbooks' catch by these gears.")
+
+    @model_validator(mode="after")
+    def _one_catch(self) -> Self:
+        if self.catch and self.catch_gears:
+            raise KeyFault(["catch_gears"], "It chooses from the logbooks, so leave `catch` out.")
+        return self
+
+
 def read_catch(
-    origin: Origin | None, species: list[str], to_year: int, context: Context
+    settings: ReadsCatch, species: list[str], to_year: int, context: Context, result: Result
 ) -> dict[str | None, pd.DataFrame]:
     """Tonnes by year and region, for each scenario. Rows with no scenario belong to every one."""
-    if origin:
-        rows = _read(origin, ["catch_t"], species, context)
+    if settings.catch:
+        rows = _read(settings.catch, ["catch_t"], species, context)
     else:
         rows = context.query(_CATCH)
+        if (rows["high"] == 0).all():
+            problem = "No catch has a weight. For catch in numbers, give mean weights in the species table."
+            raise EstimationError("no_catch", problem)
         if rows["low"].isna().any():
             problem = f"{rows['origin'][0]}, so catch_series lacks its catch."
             raise EstimationError("input_failed", problem)
         rows = chosen(context, rows, species=species)
-        if rows["low"].equals(rows["high"]):
+        if settings.catch_gears:
+            rows = _of_gears(
+                rows[rows["fishing_year"] <= to_year], settings.catch_gears, context, result
+            )
+        elif rows["low"].equals(rows["high"]):
             rows = rows.assign(scenario=None, estimate=rows["low"])
         else:
             rows = rows.melt(["fishing_year", "region"], ["low", "high"], "scenario", "estimate")
@@ -90,6 +114,28 @@ def read_catch(
     named = sorted(rows["scenario"].dropna().unique())
     shared = rows["scenario"].isna()
     return {name: rows[shared | rows["scenario"].isin([name])] for name in named} or {None: rows}
+
+
+def _of_gears(
+    series: pd.DataFrame, gears: list[str], context: Context, result: Result
+) -> pd.DataFrame:
+    """The part of these rows of `catch_series` that the gears took."""
+    origins = {name for origin in series["origin"].unique() for name in origin.split(" + ")}
+    if "landings" in origins:
+        result.warnings.append(
+            "Landings that could not be allocated have no gear, and are left out."
+        )
+    if histories := sorted(origins - {"logbooks", "landings"}):
+        raise EstimationError(
+            "ambiguous_series",
+            f"Some of the catch is from {histories[0]}, and a catch history has no gears. Set `gears` in "
+            "its parts, and name it in `catch`.",
+        )
+    rows = catch_by_gears(context, gears).merge(series[["fishing_year", "region", "species"]])
+    warn_of_gearless(rows, result)
+    return (
+        rows.dropna(subset="catch_t").rename(columns={"catch_t": "estimate"}).assign(scenario=None)
+    )
 
 
 def read_effort(origin: Origin | None, to_year: int, context: Context) -> pd.DataFrame:
@@ -109,9 +155,23 @@ def read_effort(origin: Origin | None, to_year: int, context: Context) -> pd.Dat
     return rows[["estimate", "se"]].astype(float).fillna({"se": 0})
 
 
-def read_index(origin: Origin, species: list[str], context: Context) -> pd.DataFrame:
+def read_index(
+    origin: Origin, species: list[str], context: Context, result: Result
+) -> pd.DataFrame:
     """An index of abundance with its standard error, by year and region."""
-    quantities = ["relative_cpue", "biomass_kg", "catch_rate_kg_per_hour"]
+    if (
+        origin.assessment
+        and context.result_of(origin.assessment).estimates["quantity"].isin(_IN_NUMBERS).any()
+    ):
+        warning = f"{origin.assessment} is in numbers of fish, and is taken as an index of biomass."
+        result.warnings += [warning] * (warning not in result.warnings)
+    quantities = [
+        "relative_cpue",
+        "biomass_kg",
+        "catch_rate_kg_per_hour",
+        "abundance",
+        "fish_per_hour",
+    ]
     return _read(origin, quantities, species, context)
 
 

@@ -13,7 +13,7 @@ from catchbook.methods._base import Context, Result, Series
 from catchbook.methods._codes import species_label
 from catchbook.methods.stock._series import (
     Input,
-    ReadsSeries,
+    ReadsCatch,
     one_a_year,
     over_years,
     read_catch,
@@ -81,14 +81,11 @@ class Biology(Section):
             raise ValueError("age_at_first_harvest is above life_history.max_age_yr")
 
 
-class SingleStock(ReadsSeries):
+class SingleStock(ReadsCatch):
     """The keys of a model fitted to one stock's catch and index."""
 
     species: Codes = Field(min_length=1, description="The species whose catch is the stock's.")
     life_history: Biology = Field(description="Growth, survival and breeding.")
-    catch: Input | None = Field(
-        None, description="The catch in tonnes. Left out, it comes from the view `catch_series`."
-    )
     to_year: int = Field(
         9999, description="The last year to model. Leave out a year that is not yet complete."
     )
@@ -104,16 +101,16 @@ class SingleStock(ReadsSeries):
         """The species for `estimates`."""
         return species_label(self.species)
 
-    def annual_catches(self, context: Context) -> dict[str | None, pd.Series]:
+    def annual_catches(self, context: Context, result: Result) -> dict[str | None, pd.Series]:
         """Each scenario's tonnes indexed by year, over all regions and species."""
-        caught = read_catch(self.catch, self.species, self.to_year, context)
+        caught = read_catch(self, self.species, self.to_year, context, result)
         return {s: rows.groupby("fishing_year")["estimate"].sum() for s, rows in caught.items()}
 
     def index_over(
         self, years: np.ndarray, context: Context, result: Result
     ) -> tuple[Floats, Series]:
         """The index in each year of the model, and its points for a chart."""
-        rows = one_a_year(read_index(self.index, self.species, context), "index")
+        rows = one_a_year(read_index(self.index, self.species, context, result), "index")
         result.warnings += years_left_out(rows.index, years, "index")
         if len(joined := rows["region"].dropna().unique()) > 1:
             result.warnings.append(

@@ -64,7 +64,7 @@ def run(settings: Settings, context: Context) -> Result:
     effort = draw_effort(rows["estimate"].to_numpy(), rows["se"].to_numpy(), draws, context.rng)
     index, observed_index = settings.index_over(years, context, result)
     catches = {}
-    for scenario, annual in settings.annual_catches(context).items():
+    for scenario, annual in settings.annual_catches(context, result).items():
         result.warnings += years_left_out(annual.index, years, f"catch{under(scenario)}")
         catches[scenario] = over_years(annual, years)
         # No catch from no effort tells nothing.

@@ -50,7 +50,8 @@ class Settings(SingleStock):
 
 
 def run(settings: Settings, context: Context) -> Result:
-    result, catches = Result(), settings.annual_catches(context)
+    result = Result()
+    catches = settings.annual_catches(context, result)
     verdicts = [_fit(settings, name, annual, context, result) for name, annual in catches.items()]
     result.verdict, result.warnings = " ".join(verdicts), list(dict.fromkeys(result.warnings))
     return result

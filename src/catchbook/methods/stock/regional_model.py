@@ -51,7 +51,7 @@ class Settings(RegionalSettings):
 
 def run(settings: Settings, context: Context) -> Result:
     result, verdicts = Result(), []
-    catches = read_catch(settings.catch, settings.catch_species, settings.to_year, context)
+    catches = read_catch(settings, settings.catch_species, settings.to_year, context, result)
     for scenario, rows in catches.items():
         model, years = build_model(settings, rows, context, result)
         report = _Report(result, settings.populations, fit_regional(model), years, scenario)

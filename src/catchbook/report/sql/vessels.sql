@@ -1,4 +1,4 @@
--- One row per vessel, for the 15 with most events to query: flagged, or with effort or species mended.
+-- One row per vessel, for the 15 with most events to query: flagged, or with effort or species corrected.
 with flagged as (
     select distinct event_key from core.event_flags where rule not in ('outside_fishery', 'no_gillnet_rate', 'no_share_donor')
     union
