@@ -6,6 +6,10 @@ READING_CHECKS = {
     "preset_column_absent": "The file lacks a column that its preset reads.",
     "sheet_not_read": "Another sheet of the workbook has some of the source's columns.",
     "rows_above_header": "Rows above the header look like data.",
+    "time_zone_assumed": "A Parquet file's dates are instants in UTC, and no `time_zone` is set.",
+    "blank_catch_assumed": "A wide file has both zeros and blanks, and its blanks were taken as no catch.",
+    "total_not_divided": "A record's total effort cannot be used, because its days or shots are not known.",
+    "once_per_differs": "An amount that should be repeated on several rows differs among them.",
     # This one needs the stored rows, so it has a file in warehouse/checks.
     "repeats_dropped": "Rows that repeat others, and count once, hold over 1 % of a file's catch.",
 }

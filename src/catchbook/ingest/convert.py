@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from catchbook.ingest.cells import dates, numbers, times, values
+from catchbook.ingest.cells import dates, numbers, positions, times, values
 from catchbook.ingest.cells.values import BadValue, OptionalUnsettled, UnknownCode, Unsettled
 from catchbook.ingest.formats.table import Chunk, as_mask, coded
 from catchbook.ingest.mapping import Binding
@@ -91,8 +91,9 @@ class Converter:
         missing: list[str],
         style: Style,
         from_1904: bool,
+        time_zone: str | None = None,
     ) -> None:
-        self._binding, spec = binding, binding.spec
+        self.binding, spec = binding, binding.spec
         self._type = ARROW_TYPES[about(column, "sql_type")]
         self._codes = {values.match_key(code): meaning for code, meaning in spec.codes.items()}
         self._meanings = {values.match_key(meaning): meaning for meaning in spec.codes.values()}
@@ -102,7 +103,8 @@ class Converter:
         self._special = pa.array(sorted({*self._blanks, *self._codes}))
         self._reads, unit = about(column, "reads"), about(column, "unit")
         scale = spec.unit and unit and not binding.derive and units.factor(spec.unit, unit)
-        self._scale = scale or Fraction(1)
+        # Where each row has its unit, `with_row_units` does the scaling.
+        self._scale = Fraction(1) if not scale or spec.unit_column else scale
         mark = style.mark if binding.columns else "."
         order = style.orders.get(binding.field)
         readers: dict[str, Callable[[str], Any]] = {
@@ -111,7 +113,7 @@ class Converter:
             "sex": partial(_word, values.SEXES),
             "yes_no": partial(_word, values.YES_NO),
             "number": partial(numbers.read_number, mark=mark, unit=unit, scale=self._scale),
-            "degrees": partial(numbers.read_degrees, mark=mark),
+            "degrees": _position_reader(binding, mark),
             "clock": dates.read_clock,
             "time": partial(times.read_time, order=order, pattern=spec.format, from_1904=from_1904),
             "year": dates.read_year,
@@ -119,7 +121,10 @@ class Converter:
             "date": partial(dates.read_date, order=order, pattern=spec.format, from_1904=from_1904),
         }
         self._read = readers[self._reads]
-        self._is_numeric = self._reads in ("number", "degrees") and not binding.derive
+        self._is_numeric = is_plain_number(binding, column)
+        self._is_negative = self._is_numeric and spec.hemisphere in ("S", "W")
+        is_dated = self._reads in ("date", "time") or binding.derive is dates.time_of_day
+        self._zone = time_zone if is_dated else None
         self._plain: str | None = None
         if self._is_numeric:
             self._plain = numbers.WHOLE if mark == "," else numbers.PLAIN
@@ -130,7 +135,7 @@ class Converter:
 
     def convert(self, chunk: Chunk) -> Converted:
         """The field's values in these rows."""
-        columns = self._binding.columns
+        columns = self.binding.columns
         texts = chunk.coded[columns[0]] if len(columns) == 1 else coded(self._joined(chunk))
         stored = self._stored_numbers(chunk)
         unread = texts
@@ -151,7 +156,10 @@ class Converter:
         return Converted(result, texts, rejected, reasons, _positions(unread, doubts), spans)
 
     def _joined(self, chunk: Chunk) -> pa.Array:
-        binding = self._binding
+        binding = self.binding
+        if self._reads == "degrees" and binding.columns and not binding.derive:
+            parts = [_part(chunk.cells[index], self._blanks) for index in binding.columns]
+            return pc.binary_join_element_wise(*parts, " ")
         if self._reads != "time" or day_of(binding) == binding:
             return texts_of(binding, chunk)
         day = _part(texts_of(day_of(binding), chunk), self._blanks)
@@ -187,7 +195,7 @@ class Converter:
         return pc.replace_with_mask(typed, pa.array(~is_plain), read), others.tolist(), outcomes
 
     def _stored_numbers(self, chunk: Chunk) -> pa.Array | None:
-        columns = self._binding.columns
+        columns = self.binding.columns
         if not self._is_numeric or len(columns) != 1 or columns[0] not in chunk.numbers:
             return None
         stored = chunk.numbers[columns[0]]
@@ -203,6 +211,8 @@ class Converter:
         return as_mask(pc.is_in(pc.replace_substring_regex(texts, r"\.0+$", ""), self._special))
 
     def _scaled(self, typed: pa.Array) -> pa.Array:
+        if self._is_negative:
+            return pc.subtract(0.0, pc.abs(typed))
         if self._scale == 1:
             return typed
         return pc.divide(pc.multiply(typed, float(self._scale.numerator)), self._scale.denominator)
@@ -210,7 +220,7 @@ class Converter:
     def _outcome(self, text: str | None) -> _Outcome:
         if text not in self._known:
             try:
-                read = self._optional_value if self._binding.is_optional else self._value
+                read = self._optional_value if self.binding.is_optional else self._value
                 self._known[text] = None if text is None else read(text), None, False
             except BadValue as fault:
                 self._known[text] = None, str(fault), False
@@ -239,13 +249,34 @@ class Converter:
             return None
         elif self._may_total and re.match(values.TOTAL, text):
             raise BadValue(values.TOTAL_REASON)
-        elif self._codes and self._reads in ("code", "text") and not self._binding.derive:
+        elif self._codes and self._reads in ("code", "text") and not self.binding.derive:
             if key not in self._meanings:
                 raise UnknownCode(values.as_code(text))
             text = self._meanings[key]
-        if self._binding.derive:
-            return self._binding.derive(values.as_code(text))
+        if self._zone:
+            text = times.in_zone(text, self._zone)
+        if self.binding.derive:
+            return self.binding.derive(values.as_code(text))
         return self._read(text)
+
+
+def is_plain_number(binding: Binding, column: pandera.Column) -> bool:
+    """Whether the cells are mostly numbers that stand for themselves."""
+    reads = about(column, "reads")
+    is_decimal = reads == "degrees" and len(binding.columns) < 2 and not binding.spec.format
+    return (reads == "number" or is_decimal) and not binding.derive
+
+
+def _position_reader(binding: Binding, mark: str | None) -> Callable[[str], float]:
+    hemisphere = binding.spec.hemisphere
+    if binding.spec.format:
+        return partial(positions.read_packed, form=binding.spec.format, hemisphere=hemisphere)
+    if len(binding.columns) > 1:
+        return partial(positions.read_parts, hemisphere=hemisphere)
+    is_latitude = binding.field.endswith("latitude")
+    return partial(
+        positions.read_position, mark=mark, is_latitude=is_latitude, hemisphere=hemisphere
+    )
 
 
 def _word(words: dict[str, Any], text: str) -> Any:

@@ -150,4 +150,4 @@ def preset_of(source: Source, name: str = "") -> Preset:
 def is_row_per_event(source: Source) -> bool:
     """Whether each row is an event of its own, unless an `event` column names it."""
     fields = source.one_event_per or preset_of(source).one_event_per
-    return fields == ["row"] or (not fields and bool(source.species_columns))
+    return fields == ["row"] or (not fields and source.wide[0] == "species")

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from catchbook.ingest.cells.dates import OrderVotes
 from catchbook.ingest.cells.numbers import MarkVotes
 from catchbook.ingest.cells.values import clean
-from catchbook.ingest.convert import Style, day_of, texts_of
+from catchbook.ingest.convert import Style, day_of, is_plain_number, texts_of
 from catchbook.ingest.formats.table import Chunk, Table
 from catchbook.ingest.mapping import Binding, Mapping
 from catchbook.schemas.errors import RefusedFile
@@ -21,9 +21,9 @@ def settle_style(
     table: Table, mapping: Mapping, schema: pandera.DataFrameSchema, mark: str | None
 ) -> Style:
     """Reads the whole table. A file that could be read in two ways is refused."""
-    bindings = [*mapping.bindings.values(), *mapping.catches.values()]
-    reads = {b.field: about(schema.columns[b.field], "reads") for b in bindings if not b.derive}
-    numeric = [b for b in bindings if b.columns and reads.get(b.field) in ("number", "degrees")]
+    numeric = [
+        b for b in mapping.all_bindings if b.columns and is_plain_number(b, schema.columns[b.field])
+    ]
     dated = [b for b in _dated(mapping, schema) if not b.is_optional]
     marks, orders = MarkVotes(), {binding.field: OrderVotes() for binding in dated}
     for chunk in table.chunks():

@@ -1,5 +1,6 @@
 """Units that a file may use, and how they convert to the unit in a field's name."""
 
+import re
 from fractions import Fraction
 
 _POUND = Fraction("0.45359237")
@@ -54,6 +55,12 @@ def symbol(spelling: str, like: str) -> str | None:
 
 
 def factor(spelling: str, to: str) -> Fraction | None:
-    """How many of `to` make one of the unit spelt, or None when it is no such unit."""
+    """How many of `to` make one of the unit spelt, such as "lb" or "1000 t". None is no such unit."""
+    times = Fraction(1)
+    # "1.000 t" is a thousand tonnes to some, so it is no unit.
+    if multiple := re.fullmatch(
+        r"([1-9]\d{0,9}(?:\.\d\d?)?|0\.\d{0,9}[1-9]) *([^\d. ].*)", spelling, re.ASCII
+    ):
+        times, spelling = Fraction(multiple[1]), multiple[2]
     unit, sizes = symbol(spelling, to), units_like(to)
-    return Fraction(sizes[unit]) / sizes[to] if unit else None
+    return times * sizes[unit] / sizes[to] if unit else None

@@ -77,11 +77,15 @@ def read_degrees(text: str, mark: str | None) -> float:
     match = _BEARING.fullmatch(text.replace("\u2212", "-"))
     if not match or (match[1] and match[5]) or _readings(text):
         return read_number(text, mark)
-    parts = match.group(2, 3, 4)
+    return signed_degrees(match[1] or match[5], *match.group(2, 3, 4))
+
+
+def signed_degrees(side: str | None, *parts: str | None) -> float:
+    """Decimal degrees, from a sign or hemisphere and the degrees, minutes and seconds."""
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
     if minutes >= 60 or seconds >= 60:
         raise BadValue("Minutes and seconds of arc must be under 60. Mend the position.")
-    sign = -1 if (match[1] or match[5] or "N").upper() in "-SW" else 1
+    sign = -1 if (side or "N").upper() in "-SW" else 1
     return sign * (degrees + minutes / 60 + seconds / 3600)
 
 

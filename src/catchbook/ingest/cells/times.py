@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 from catchbook.ingest.cells import dates
 from catchbook.ingest.cells.values import BadValue
@@ -13,6 +14,17 @@ _DAY_SECONDS = 86_400
 _CLOCK = re.compile(
     r"(?:.*\d[T ])?(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AP]M)?", re.ASCII | re.IGNORECASE
 )
+
+
+def in_zone(text: str, zone: str) -> str:
+    """An instant that states its offset from UTC, as the local time. Other text stays as it is."""
+    if not re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:[\d:.]+ ?(Z|UTC|[-+][\d:]+)", text):
+        return text
+    try:
+        instant = datetime.fromisoformat(re.sub(r" ?(Z|UTC)$", "Z", text))
+        return instant.astimezone(ZoneInfo(zone)).replace(tzinfo=None).isoformat()
+    except (ValueError, OverflowError):
+        raise _no_time() from None
 
 
 def read_time(text: str, order: str | None, pattern: str | None, from_1904: bool) -> datetime:

@@ -17,7 +17,7 @@ from catchbook.ingest.formats import limits
 from catchbook.ingest.formats.encoding import Text, count_lines
 from catchbook.ingest.formats.table import Chunk, Table, as_mask, find_header
 from catchbook.schemas.errors import RefusedFile
-from catchbook.schemas.settings.source import Source
+from catchbook.schemas.settings.saving import Saving
 
 _HEAD_BYTES = 256 * 1024
 # Parsed after each block. It comes back as a row of its own unless the block ends inside quotes.
@@ -29,7 +29,7 @@ class Delimited(Table):
 
     delimiter: str
 
-    def __init__(self, path: Path, source: Source, wanted: set[str]) -> None:
+    def __init__(self, path: Path, source: Saving, wanted: set[str]) -> None:
         super().__init__()
         self._text = Text(path, source.encoding)
         head = next(self._text.blocks(_HEAD_BYTES), b"").decode()
@@ -41,7 +41,10 @@ class Delimited(Table):
         readings = {
             mark: _first_rows(head, mark) for mark in marks if mark in head or mark == marks[0]
         }
-        found = {mark: find_header(rows, wanted) for mark, (rows, _) in readings.items()}
+        found = {
+            mark: find_header(rows, wanted, source.header_rows)
+            for mark, (rows, _) in readings.items()
+        }
         self.delimiter = max(found, key=lambda mark: found[mark][0])
         (rows, last_lines), index = readings[self.delimiter], found[self.delimiter][1]
         if not rows:
@@ -50,7 +53,7 @@ class Delimited(Table):
                 "is never closed. It does not look like a table."
             )
         self._lines_above = last_lines[index]
-        self._take_header(rows, index, self._lines_above)
+        self._take_header(rows, index, self._lines_above, source.header_rows)
         data = rows[index + 1 : -1] or rows[index + 1 :]
         # R's write.table numbers the rows, and gives that column no header.
         if data and all(

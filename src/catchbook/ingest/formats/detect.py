@@ -8,7 +8,7 @@ from catchbook.ingest.formats import limits
 from catchbook.ingest.formats.delimited import Delimited
 from catchbook.ingest.formats.table import Table
 from catchbook.schemas.errors import RefusedFile
-from catchbook.schemas.settings.source import Source
+from catchbook.schemas.settings.saving import Saving
 
 _OTHER_FORMATS = {
     b"%PDF": "a PDF",
@@ -28,7 +28,7 @@ def is_text(path: Path) -> bool:
     return not _magic(path).startswith((_GZIP, *_WORKBOOKS, _PARQUET))
 
 
-def open_table(path: Path, source: Source, wanted: set[str], scratch: Path) -> Table:
+def open_table(path: Path, source: Saving, wanted: set[str], scratch: Path) -> Table:
     """The table in a file. `wanted` has the header keys by which to know its header row."""
     magic = _magic(path)
     if magic.startswith(_GZIP):
@@ -41,7 +41,7 @@ def open_table(path: Path, source: Source, wanted: set[str], scratch: Path) -> T
     if magic.startswith(_PARQUET):
         from catchbook.ingest.formats.parquet import Parquet
 
-        return Parquet(path)
+        return Parquet(path, source, wanted)
     for start, name in _OTHER_FORMATS.items():
         if magic.startswith(start):
             raise RefusedFile(f"it is {name}. Save the table as CSV, Excel or Parquet.")

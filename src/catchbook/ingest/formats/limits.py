@@ -9,6 +9,8 @@ MAX_PACKING_RATIO = 200
 UNPACKED_ALLOWANCE_BYTES = 128 * 2**20
 MAX_WORKBOOK_BYTES = 2 * 2**30
 MAX_SHEET_CELLS = 50_000_000
+# A chunk of a file with many columns has fewer rows.
+CHUNK_CELLS = 8_000_000
 # The header must be among this many first rows.
 HEADER_SEARCH_ROWS = 100
 

@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from catchbook.ingest.formats import limits
-from catchbook.ingest.formats.table import Chunk, Table
+from catchbook.ingest.formats.table import Chunk, Table, header_key
 from catchbook.schemas.errors import RefusedFile
+from catchbook.schemas.settings.saving import Saving
 
 _CHUNK_ROWS = 250_000
 
@@ -18,12 +19,14 @@ _CHUNK_ROWS = 250_000
 class Parquet(Table):
     """A Parquet file."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, saving: Saving, wanted: set[str]) -> None:
         super().__init__()
-        self._path = path
+        self._path, self._zone, self._wanted = path, saving.time_zone, wanted
         try:
             with pq.ParquetFile(path) as file:
                 names, layout = file.schema_arrow.names, file.metadata
+                # Spark and Hive write instants in UTC as INT96, which has no mark of a zone.
+                self._int96 = {c.path for c in file.schema if c.physical_type == "INT96"}
         except (pa.ArrowException, OSError) as error:
             raise _damaged(error) from error
         if not names:
@@ -38,8 +41,12 @@ class Parquet(Table):
         line = 1
         try:
             with pq.ParquetFile(self._path) as file:
-                for batch in file.iter_batches(_CHUNK_ROWS):
-                    columns = [_plain(column) for column in batch.columns]
+                size = min(_CHUNK_ROWS, limits.CHUNK_CELLS // len(self.header))
+                for batch in file.iter_batches(size):
+                    columns = [
+                        self._local(_plain(batch[n]), name)
+                        for n, name in enumerate(batch.column_names)
+                    ]
                     cells = [_text(column) for column in columns]
                     numbers = {
                         # Through its text, so that a 32-bit 0.1 stays 0.1.
@@ -51,6 +58,24 @@ class Parquet(Table):
                     line += len(batch)
         except (pa.ArrowException, OSError) as error:
             raise _damaged(error) from error
+
+    def _local(self, column: pa.Array, name: str) -> pa.Array:
+        """Instants as the times that clocks showed in the source's zone."""
+        if not pa.types.is_timestamp(column.type) or not (column.type.tz or name in self._int96):
+            return column
+        in_utc = column.cast(pa.timestamp("us"), safe=False)
+        if self._zone:
+            return pc.local_timestamp(in_utc.cast(pa.timestamp("us", self._zone)))
+        is_utc = column.type.tz in (None, "UTC", "Etc/UTC", "GMT", "+00:00")
+        # Midnight in UTC is how R and pandas store a plain date.
+        has_times = pc.any(pc.not_equal(in_utc, pc.floor_temporal(in_utc, unit="day"))).as_py()
+        if is_utc and has_times and header_key(name) in self._wanted:
+            self.notes["time_zone_assumed"] = (
+                None,
+                f'The column "{name}" holds instants in UTC, so its days may not be the local ones. '
+                'Set time_zone for this source, to a zone such as "Australia/Perth" or to "UTC".',
+            )
+        return column
 
 
 def _plain(column: pa.Array) -> pa.Array:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -71,6 +71,8 @@ class Table(ABC):
     def __init__(self) -> None:
         # Doubts about the whole file: the name of the check, and its line and message.
         self.notes: dict[str, tuple[int | None, str]] = {}
+        # The columns that hold amounts of catch. A merged cell there is not repeated on its rows.
+        self.amounts: set[int] = set()
 
     @abstractmethod
     def read(self) -> Iterator[Chunk]:
@@ -82,15 +84,19 @@ class Table(ABC):
             _check_cell_lengths(chunk)
             yield chunk
 
-    def _take_header(self, rows: Sequence[Sequence[str]], index: int, line: int) -> None:
-        self.header = [" ".join(cell.split()) for cell in rows[index]]
+    def _take_header(
+        self, rows: Sequence[Sequence[str]], index: int, line: int, height: int = 1
+    ) -> None:
+        """The header is the `height` rows that end at `index`."""
+        top = max(index + 1 - height, 0)
+        self.header = [" ".join(cell.split()) for cell in _stacked(rows[top : index + 1])]
         if len(self.header) > limits.MAX_COLUMNS:
             raise RefusedFile(
                 f"it has {len(self.header):,} columns, and the limit is {limits.MAX_COLUMNS:,}. "
                 "Remove the columns that are not needed."
             )
         named = sum(map(bool, self.header))
-        if any(_looks_like_data(row, named) for row in rows[:index]):
+        if any(_looks_like_data(row, named) for row in rows[:top]):
             self.notes["rows_above_header"] = (
                 line,
                 f"Rows above the header on line {line} look like data, and were not read.",
@@ -103,12 +109,33 @@ def header_key(name: str) -> str:
     return re.sub(r"[\s_.-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())
 
 
-def find_header(rows: Sequence[Sequence[str]], wanted: set[str]) -> tuple[tuple[int, int], int]:
-    """The header's score and position among a file's first rows.
+def _stacked(rows: Sequence[Sequence[str]]) -> Sequence[str]:
+    """Several rows as one header. A blank in an upper row takes the cell to its left."""
+    if len(rows) == 1:
+        return rows[0]
+    header, above = [], [""] * len(rows)
+    for column in zip_longest(*rows, fillvalue=""):
+        cells = [cell.strip() for cell in column]
+        # A new heading ends those below it that belonged to the last.
+        first = next((n for n, cell in enumerate(cells) if cell), None)
+        if first is not None:
+            above = above[:first] + cells[first:]
+        header.append("" if first is None else " ".join(filter(None, above)))
+    return header
+
+
+def find_header(
+    rows: Sequence[Sequence[str]], wanted: set[str], height: int = 1
+) -> tuple[tuple[int, int], int]:
+    """The header's score, and the position of the last of its `height` rows among a file's first.
 
     It is the first row that names most of the `wanted` columns. With none to look for, it is the
     first row that is about as full as the fullest.
     """
+    if 1 < height <= len(rows):
+        stacks = [rows[top : top + height] for top in range(len(rows) - height + 1)]
+        score, top = find_header([_stacked(s) if _filled(s[0]) else [] for s in stacks], wanted)
+        return score, top + height - 1
     named = {cell for cell in set(chain.from_iterable(rows)) if header_key(cell) in wanted}
     hits = [len(set(map(header_key, named.intersection(row)))) for row in rows]
     if max(hits, default=0):

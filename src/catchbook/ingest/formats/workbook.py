@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -15,9 +16,11 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from catchbook.ingest.formats import limits
 from catchbook.ingest.formats.table import Chunk, Table, find_header
 from catchbook.schemas.errors import RefusedFile, suggest
-from catchbook.schemas.settings.source import Source
+from catchbook.schemas.settings.saving import Saving
 
 _CHUNK_ROWS = 100_000
+# By first row: the column and the last row of each cell that is merged downwards.
+_Merged = dict[int, list[tuple[int, int]]]
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _UNCOMPUTED = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -27,7 +30,7 @@ _UNCOMPUTED = re.compile(
 class Workbook(Table):
     """The sheet that the source names, or else the one that has its columns."""
 
-    def __init__(self, path: Path, source: Source, wanted: set[str]) -> None:
+    def __init__(self, path: Path, source: Saving, wanted: set[str]) -> None:
         super().__init__()
         try:
             if zipfile.is_zipfile(path):
@@ -41,7 +44,11 @@ class Workbook(Table):
                 "password. Save it again as .xlsx or CSV."
             ) from error
         heads = {name: _first_rows(sheet) for name, sheet in sheets.items()}
-        found = {name: find_header(rows, wanted) for name, rows in heads.items() if rows}
+        found = {
+            name: find_header(rows, wanted, source.header_rows)
+            for name, rows in heads.items()
+            if rows
+        }
         if not found:
             raise RefusedFile("it is empty. Export it again, or remove it.")
         self.sheet = max(found, key=lambda name: found[name][0])
@@ -59,7 +66,9 @@ class Workbook(Table):
                 "columns. Set `sheet` for this source to confirm.",
             )
         self._sheet = sheets[self.sheet]
-        self._take_header(heads[self.sheet], self._header_index, self._header_index + 1)
+        self._take_header(
+            heads[self.sheet], self._header_index, self._header_index + 1, source.header_rows
+        )
 
     def _inspect(self, path: Path) -> None:
         """Refuses a workbook that would exhaust memory, before it is opened."""
@@ -105,8 +114,11 @@ class Workbook(Table):
 
     def read(self) -> Iterator[Chunk]:
         line = self._header_index + 2
-        rows = islice(self._sheet.iter_rows(), self._header_index + 1, None)
-        while block := list(islice(rows, _CHUNK_ROWS)):
+        rows: Iterator[list[Any]] = islice(self._sheet.iter_rows(), self._header_index + 1, None)
+        if merged := self._merged_down():
+            rows = _unmerged(rows, self._header_index + 1, merged)
+        size = min(_CHUNK_ROWS, limits.CHUNK_CELLS // max(len(self.header), 1))
+        while block := list(islice(rows, size)):
             columns = list(zip(*block, strict=True))
             cells = [pa.array([_text(v) or None for v in c], pa.string()) for c in columns]
             numbers = {
@@ -116,8 +128,29 @@ class Workbook(Table):
             yield Chunk(np.arange(line, line + len(block)), cells, numbers)
             line += len(block)
 
+    def _merged_down(self) -> _Merged:
+        merged = _Merged()
+        _, margin = self._sheet.start or (0, 0)
+        for (top, left), (bottom, _) in self._sheet.merged_cell_ranges or []:
+            column = left - margin
+            if bottom > top and 0 <= column < len(self.header) and column not in self.amounts:
+                merged.setdefault(top, []).append((column, bottom))
+        return merged
 
-def _candidates(book: CalamineWorkbook, source: Source) -> list[str]:
+
+def _unmerged(rows: Iterator[list[Any]], first: int, merged: _Merged) -> Iterator[list[Any]]:
+    """Gives a merged cell's value to each of its rows that has any value of its own."""
+    spans: list[tuple[int, int, object]] = []
+    for number, row in enumerate(rows, first):
+        spans = [span for span in spans if span[1] >= number]
+        if spans and any(str(cell).strip() for cell in row):
+            for column, _, value in spans:
+                row[column] = value if row[column] == "" else row[column]
+        spans += [(column, bottom, row[column]) for column, bottom in merged.get(number, [])]
+        yield row
+
+
+def _candidates(book: CalamineWorkbook, source: Saving) -> list[str]:
     names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
     if source.sheet is None:
         return names
@@ -146,7 +179,7 @@ def _text(value: object) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, datetime):
+    if isinstance(value, datetime) and value.year < datetime.max.year:
         value += timedelta(seconds=0.5)
     if isinstance(value, datetime | time):
         return value.isoformat(timespec="seconds")

@@ -2,9 +2,11 @@
 
 import codecs
 from typing import Literal
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator
 
+from catchbook.schemas.errors import nearest
 from catchbook.schemas.settings import Section
 
 
@@ -17,6 +19,23 @@ class Saving(Section):
         None, min_length=1, max_length=1, description="What separates cells."
     )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    header_rows: int = Field(
+        1, ge=1, le=10, strict=True, description="How many rows make the header."
+    )
+    time_zone: str | None = Field(
+        None,
+        description="The local zone, such as `Australia/Perth`, of instants that are stored as UTC.",
+    )
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            like = nearest(name, sorted(available_timezones())) or "Australia/Perth"
+            raise ValueError(f'There is no time zone "{name}". Try one like "{like}".') from None
+        return name
 
     @field_validator("encoding")
     @classmethod

@@ -1,74 +1,19 @@
 """A `[sources.NAME]` table, and the tables of its columns."""
 
-import re
-from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
 import pandera.pandas as pa
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
-from catchbook.schemas import units
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.own_names import by_public_name
-from catchbook.schemas.settings import Code, Codes, KeyFault, Section
+from catchbook.schemas.settings import Codes, KeyFault
+from catchbook.schemas.settings.column import Column as Column
 from catchbook.schemas.settings.origin import Origin
 
-
-def _written_value(value: object) -> object:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return str(value) if isinstance(value, date) else value
-
-
-Value = Annotated[Code, BeforeValidator(_written_value)]
-
-
-class Column(Section):
-    """Where one field comes from."""
-
-    column: Codes = Field([], description="The header, or several whose cells are joined by `-`.")
-    value: Value | None = Field(None, description="One value for every row, in place of a column.")
-    sql: str | None = Field(
-        None, description="An expression over the file's headers, in place of a column."
-    )
-    unit: str | None = Field(None, description="The unit in the file, if not the field's own.")
-    format: str | None = Field(None, description="How dates are written, such as `%d/%m/%Y`.")
-    codes: dict[str, Value] = Field({}, description="The file's codes, and what each stands for.")
-    missing: Codes = Field([], description="What stands for a blank in this column alone.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _header_alone(cls, given: Any) -> Any:
-        return {"column": given} if isinstance(given, str | list) else given
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> "Column":
-        if self.column and self.value is not None:
-            raise ValueError("Give column or value, not both.")
-        if self.sql is not None and (self.column or self.value is not None):
-            raise ValueError("Give sql alone, without column or value.")
-        return self
-
-    @field_validator("format")
-    @classmethod
-    def _format_names_a_month(cls, pattern: str) -> str:
-        if pattern == "excel":
-            return pattern
-        sample = datetime(2005, 11, 23)
-        try:
-            read = datetime.strptime(sample.strftime(pattern), pattern)
-        except (ValueError, re.error):
-            read = datetime.min
-        if (read.year, read.month) != (sample.year, sample.month):
-            raise ValueError(
-                f'"{pattern}" does not give a year and a month. Write it like "%d/%m/%Y": '
-                "%d is the day, %m the month, %b its name, and %Y or %y the year."
-            )
-        return pattern
-
-
+_ACROSS = ("species", "area", "region", "year", "month")
 ColumnOrOff = Annotated[Column | None, BeforeValidator(lambda v: None if v is False else v)]
 
 
@@ -80,9 +25,24 @@ class Source(Origin):
     columns: dict[str, ColumnOrOff] = Field(
         {}, description="field = header, or a table of the keys below; `false` leaves a field out."
     )
-    species_columns: dict[str, Column] = Field({}, description="species = header, in a wide file.")
+    species_columns: dict[str, Column] = Field(
+        {}, description="In a wide file: species = header, or a pattern such as `LE_KG_{species}`."
+    )
+    count_columns: dict[str, Column] = Field({}, description="The same, for numbers of fish.")
     area_columns: dict[str, Column] = Field({}, description="area = header, for wide landings.")
     region_columns: dict[str, Column] = Field({}, description="region = header, likewise.")
+    year_columns: dict[str, Column] = Field(
+        {}, description="year = header, or a pattern such as `{year}`, likewise."
+    )
+    month_columns: dict[str, Column] = Field(
+        {}, description="month = header, likewise, on rows that give the year."
+    )
+    blank_catch: Literal["unknown", "none"] | None = Field(
+        None,
+        description="What a blank cell of a wide file means. By default it is `unknown`, but `none` "
+        "under a pattern of species in a logbook, survey or observer file.",
+    )
+    fill_down: Codes = Field([], description="Fields whose empty cells take the value above.")
     one_event_per: Codes = Field(
         [], description='The fields that name a logbook event, or `"row"`.'
     )
@@ -104,25 +64,39 @@ class Source(Origin):
             raise ValueError(f'There is no kind "{kind}". {suggest(kind, KINDS)}')
         return kind
 
+    @field_validator(*(f"{name}_columns" for name in (*_ACROSS, "count")), mode="before")
+    @classmethod
+    def _pattern_as_table(cls, given: Any, info: ValidationInfo) -> Any:
+        across = str(info.field_name).removesuffix("_columns").replace("count", "species")
+        return {f"{{{across}}}": given} if isinstance(given, str) else given
+
     def on_columns(self, schema: pa.DataFrameSchema) -> "Source":
         """The same source, with each field under the name of its column in `schema`."""
         inner = by_public_name(schema.columns)
         hidden = dict.fromkeys(schema.columns.keys() - inner.values())
         columns = hidden | {inner.get(name, name): given for name, given in self.columns.items()}
-        names = [inner.get(name, name) for name in self.one_event_per]
-        return self.model_copy(update={"columns": columns, "one_event_per": names})
+        lists = {
+            key: [inner.get(name, name) for name in getattr(self, key)]
+            for key in ("one_event_per", "fill_down")
+        }
+        return self.model_copy(update={"columns": columns, **lists})
 
     def check_fields(self, schema: pa.DataFrameSchema) -> None:
         """Refuses keys that do not fit the kind, which has the user's own fields too."""
-        fields = {name: schema.columns[n] for name, n in by_public_name(schema.columns).items()}
+        fields = by_public_name(schema.columns)
         for name, column in self.columns.items():
             if name not in fields:
                 raise ValueError(
                     f'columns.{name}: a {self.kind} has no field "{name}". {suggest(name, fields)}'
                 )
             if column:
-                _check_column(f"columns.{name}", column, fields[name])
-        self._check_wide(fields)
+                _check_column(f"columns.{name}", column, fields[name], schema)
+        self._check_wide(fields, schema)
+        for name in self.fill_down:
+            if name not in fields:
+                raise KeyFault(
+                    ["fill_down"], f'There is no field "{name}". {suggest(name, fields)}'
+                )
         if self.repeated_rows == "drop" and not about(schema, "repeats_count_once"):
             raise KeyFault(
                 ["repeated_rows"],
@@ -145,40 +119,66 @@ class Source(Origin):
             hint = suggest(unknown[0], fields)
             raise ValueError(f'one_event_per: no field "{unknown[0]}". {hint}')
 
-    def _check_wide(self, fields: dict[str, pa.Column]) -> None:
-        if sum(map(bool, (self.species_columns, self.area_columns, self.region_columns))) > 1:
-            raise ValueError("Give one of species_columns, area_columns and region_columns.")
-        across, cells = self.wide
+    def _check_wide(self, fields: dict[str, str], schema: pa.DataFrameSchema) -> None:
+        given = [f"{name}_columns" for name in _ACROSS if getattr(self, f"{name}_columns")]
+        if self.count_columns and "species_columns" not in given:
+            given.append("count_columns")
+        if len(given) > 1:
+            raise ValueError(f"Give {given[0]} or {given[1]}, not both.")
+        across = self.wide[0]
         if not across:
+            if self.blank_catch:
+                raise KeyFault(
+                    ["blank_catch"],
+                    "This key applies to a wide file, with species_columns or the like.",
+                )
             return
-        if "catch_kg" not in fields or (across != "species" and self.kind != "landings"):
-            raise ValueError(f"{across}_columns does not apply to the kind {self.kind}.")
-        for name in (across, "catch_kg"):
-            if (column := self.columns.get(name)) and (column.column or column.value is not None):
-                raise ValueError(f"columns.{name} cannot be mapped beside {across}_columns.")
-        for code, column in cells.items():
-            _check_column(f"{across}_columns.{code}", column, fields["catch_kg"])
+        for amount, cells in self.wide_amounts.items():
+            key = "count_columns" if amount == "catch_count" else f"{across}_columns"
+            if amount not in fields or (across != "species" and self.kind != "landings"):
+                raise ValueError(f"{key} does not apply to the kind {self.kind}.")
+            for name in (across, "catch_kg", amount):
+                column = self.columns.get(name)
+                if column and (column.column or column.value is not None or column.sql):
+                    raise ValueError(f"columns.{name} cannot be mapped beside {key}.")
+            for code, column in cells.items():
+                _check_cell(key, code, column, across)
+                _check_column(f"{key}.{code}", column, amount, schema)
 
     @property
     def repeats_species(self) -> bool:
         """Whether an event is meant to have a species on several rows."""
-        return self.repeated_rows == "keep"
+        columns = [*self.columns.values(), *self.wide[1].values(), *self.count_columns.values()]
+        return self.repeated_rows == "keep" or any(c and c.once_per is not None for c in columns)
 
     @property
     def wide(self) -> tuple[str | None, dict[str, Column]]:
-        """The field whose values run across the columns, and the catch column of each value."""
-        for name in ("species", "area", "region"):
+        """The field whose values run across the columns, and the weight column of each value.
+
+        A pattern stands under its placeholder, such as `{species}`.
+        """
+        for name in _ACROSS:
             if cells := getattr(self, f"{name}_columns"):
                 return name, cells
-        return None, {}
+        return "species" if self.count_columns else None, {}
+
+    @property
+    def wide_amounts(self) -> dict[str, dict[str, Column]]:
+        """The columns of a wide file, by the field that they hold."""
+        amounts = {"catch_kg": self.wide[1], "catch_count": self.count_columns}
+        return {name: cells for name, cells in amounts.items() if cells}
 
 
-def _check_column(key: str, column: Column, field: pa.Column) -> None:
-    unit = about(field, "unit")
-    if column.unit is not None and unit is None:
-        raise ValueError(f"{key}: this field takes no unit.")
-    if column.unit is not None and units.factor(column.unit, unit) is None:
-        choices = suggest(column.unit, units.units_like(unit))
-        raise ValueError(f'{key}: "{column.unit}" is not a unit for this field. {choices}')
-    if column.format is not None and about(field, "reads") not in ("date", "time"):
-        raise ValueError(f"{key}: only a date or a time takes a format.")
+def _check_cell(key: str, code: str, column: Column, across: str) -> None:
+    place = f"{{{across}}}"
+    if column.sql is not None:
+        raise ValueError(f"{key}.{code}: a column of a wide file cannot be an sql expression.")
+    if code == place and [name.count(place) for name in column.column or [code]] != [1]:
+        raise KeyFault([key], f'A pattern has {place} in it once, as in "kg_{place}".')
+
+
+def _check_column(key: str, column: Column, name: str, schema: pa.DataFrameSchema) -> None:
+    try:
+        column.check_field(name, schema.columns[name])
+    except ValueError as error:
+        raise ValueError(f"{key}: {error}") from error

@@ -9,15 +9,18 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
+from catchbook.ingest.batches import Batch, group_of
 from catchbook.ingest.formats.table import FILE_STEP, decoded
 from catchbook.ingest.presets import is_row_per_event
-from catchbook.ingest.records import Batch
 from catchbook.ingest.repeats import Seen, mixed
 from catchbook.schemas.contract import any_breach, faults_sql
 from catchbook.schemas.fields import about
+from catchbook.schemas.own_names import public
+from catchbook.schemas.settings.column import is_amount_caught
 from catchbook.schemas.settings.project import Config
 from catchbook.warehouse.store.event_keys import with_keys
 from catchbook.warehouse.store.layout import forget_files
+from catchbook.warehouse.store.once_per import counted_once
 
 # Batches are written together, because each statement has a fixed cost.
 _FLUSH_RECORDS = 500_000
@@ -38,6 +41,7 @@ class Loader:
         self._pending: list[tuple[int, Batch]] = []
         self._pending_records = self._held_records = 0
         self._written: set[int] = set()
+        self._noted: set[tuple[int, str]] = set()
         self._rows_seen, self._events_seen = Seen(), Seen()
         self._background = ThreadPoolExecutor(1)
         self._writing: Future[None] | None = None
@@ -57,11 +61,10 @@ class Loader:
             self._db.execute(";".join(f"reset {name}" for name in _WHILE_LOADING))
 
     def add(self, file_id: int, batch: Batch) -> None:
-        """Queues a batch of a file, or of a bundle that starts with it.
-
-        Row-per-event files are written whole, because their rows are compared.
-        """
-        may_split = not self._by_row or not self._pending or self._pending[-1][0] != file_id
+        """Queues a batch of a file, or of a bundle that starts with it."""
+        may_split = (
+            not batch.needs_whole_file or not self._pending or self._pending[-1][0] != file_id
+        )
         if may_split and self._pending_records >= _FLUSH_RECORDS:
             self._flush()
         self._pending.append((file_id, batch))
@@ -73,6 +76,7 @@ class Loader:
         if file_id in self._written:
             self._wait()
             forget_files(self._db, [file_id])
+            self._noted = {note for note in self._noted if note[0] != file_id}
             self._rows_seen, self._events_seen = Seen(), Seen()
 
     def _wait(self) -> None:
@@ -97,6 +101,40 @@ class Loader:
         self._compress(beyond=_CHECKPOINT_RECORDS)
         self._held_records += sum(len(batch.records) for _, batch in batches)
         (self._write_logbook if self._source.kind == "logbook" else self._write_other)(batches)
+        if noted := [(file_id, batch.notes) for file_id, batch in batches if len(batch.notes)]:
+            self._note(_joined(noted))
+
+    def _note(self, notes: pa.Table) -> None:
+        """Stores the first note of each check on each file."""
+        firsts = (
+            notes.to_pandas()
+            .sort_values("line", kind="stable")
+            .drop_duplicates(["file_id", "rule"])
+        )
+        for note in firsts.itertuples():
+            if (note.file_id, note.rule) not in self._noted:
+                self._noted.add((note.file_id, note.rule))
+                self._db.execute(
+                    "insert into store.notes (file_id, line, rule, message) values (?, ?, ?, ?)",
+                    [note.file_id, note.line, note.rule, note.message],
+                )
+
+    def _count_once(self, records: pa.Table) -> pa.Table:
+        """Applies `once_per`. Records that have no event are told apart by all their other fields."""
+        columns, present = self._schema.columns, records.column_names
+        amounts = [name for name, column in columns.items() if is_amount_caught(column)]
+        by = ["event_key", "species", "form"] if "event_key" in present else list(columns)
+        by = [name for name in ("file_id", *by) if name in present and name not in amounts]
+        for name in (name for name in amounts if group_of(name) in present):
+            records, odd = counted_once(records, name, group_of(name), by)
+            message = (
+                f"Rows on which {public(name)} should be repeated have different values, and each "
+                "value was counted. Correct them, or add the header that tells them apart to once_per."
+            )
+            texts = {"rule": "once_per_differs", "message": message}
+            notes = {key: pa.repeat(text, len(odd)) for key, text in texts.items()}
+            self._note(pa.table({"file_id": odd["file_id"], "line": odd["line"], **notes}))
+        return records
 
     def _write_other(self, batches: list[tuple[int, Batch]]) -> None:
         records = _joined([(file_id, _plain(batch.records)) for file_id, batch in batches])
@@ -108,8 +146,9 @@ class Loader:
     def _write_logbook(self, batches: list[tuple[int, Batch]]) -> None:
         """An event's rows mostly follow each other, so only the first of each run is named."""
         of_heads = ["line", *self._shape.event_fields, *(["row_text"] if self._by_row else [])]
-        hashed = [] if self._source.repeated_rows == "keep" else ["row_hash"]
-        of_rows = ["line", *hashed, *self._shape.catch_fields]
+        catch_fields = self._shape.catch_fields
+        of_rows = ["line", "row_hash", *catch_fields, *map(group_of, catch_fields)]
+        of_rows = [name for name in of_rows if name in batches[0][1].records.column_names]
         firsts, runs, count = [], [], 0
         for file_id, batch in batches:
             starts = np.flatnonzero(np.diff(batch.runs, prepend=-1) > 0)
@@ -149,6 +188,7 @@ class Loader:
         return found.take(places)
 
     def _insert(self, table: str, records: pa.Table) -> None:
+        records = self._count_once(records)
         if "row_hash" in records.column_names:
             parts = (records[name].to_numpy() for name in ("row_hash", "event_key", "file_id"))
             is_duplicate = self._rows_seen.add(mixed(*parts))
