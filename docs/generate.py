@@ -12,10 +12,13 @@ from catchbook.schemas.fields import about
 from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.settings import project as config
 from catchbook.schemas.settings import rules as settings
+from catchbook.schemas.settings.allocate import Allocate
 from catchbook.schemas.settings.apportion import Apportion, Condition
 from catchbook.schemas.settings.engine import Engine
 from catchbook.schemas.settings.file import models_in
 from catchbook.schemas.settings.gate import Gate
+from catchbook.schemas.settings.own_fields import OwnField
+from catchbook.schemas.settings.own_rules import OwnCheck, OwnRule
 from catchbook.schemas.settings.source import Column, Source
 from catchbook.schemas.views import VIEWS
 from catchbook.warehouse.all_models import all_models
@@ -82,7 +85,16 @@ def configuration():
         "[Sources](sources.md) shows how they fit together."
     )
     yield from ("## `[fishery]`", keys(config.Fishery))
+    yield "## `[fields]` and `[effort]`"
+    yield (
+        "Each key of `[effort]` is the name of a [total](own.md#fields-and-totals), and its value is "
+        "the formula. Each key of `[fields]` is a field's name, and takes its type or a table of:"
+    )
+    yield keys(OwnField)
     yield from ("## `[sources.NAME]`", keys(Source))
+    for key, model in nested_tables(Source):
+        if key in ("database", "join"):
+            yield from (f"`{key}` takes:", keys(model))
     yield from ("## A column", keys(Column))
     yield from ("## `[reference]`", keys(config.Reference))
     yield "## `[rules]`"
@@ -97,13 +109,14 @@ def configuration():
             yield table(
                 ["key", "value"], [(f"`{key}`", toml(value)) for key, value in values.items()]
             )
+    yield from ("## `[rules.custom.NAME]`", keys(OwnRule), "## `[[allocate]]`", keys(Allocate))
     yield from (
         "## `[[apportion]]`",
         keys(Apportion),
         "Each of `expected` and `exempting` takes:",
         keys(Condition),
     )
-    yield from ("## `[checks]`", keys(settings.Checks))
+    yield from ("## `[checks]`", keys(settings.Checks), "## `[checks.custom.NAME]`", keys(OwnCheck))
     yield from ("## `[gate]`", keys(Gate), "## `[engine]`", keys(Engine))
     yield "## Kinds and their fields"
     for kind in KINDS.values():
@@ -135,7 +148,7 @@ def configuration():
 def checks():
     yield "# Checks"
     yield (
-        "A check adds a row to the `flags` view and changes nothing. Thresholds, and `skip`, are under "
+        "A check adds a row to the `flags` view and changes nothing. You can [add your own](own.md#checks). Thresholds, and `skip`, are under "
         "[`[checks]`](configuration.md#checks). A value that cannot be read, a negative catch and a blank "
         "vessel or date are not flagged: they reject their row."
     )

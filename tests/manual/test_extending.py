@@ -65,8 +65,10 @@ def extended(tmp_path_factory):
     )
     project.configure((project.folder / "catchbook.toml").read_text() + LATER)
 
+    project.environment = os.environ | {"PYTHONPATH": str(site)}
+
     def command(*arguments):
-        done = project.cli(*arguments, "--json", env=os.environ | {"PYTHONPATH": str(site)})
+        done = project.cli(*arguments, "--json", env=project.environment)
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout)
 
@@ -110,6 +112,15 @@ def test_a_new_measure_is_imputed_totalled_explained_and_used(extended):
     )
     assert second / first == pytest.approx(4.5)
     assert "Pot lifts" in (extended.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_users_field_of_the_same_name_outranks_the_new_built_in(extended, project):
+    project.load('[fields]\nmesh_mm = "code"\npots = "effort"', logbook=LOGBOOK)
+    before = project.rows("select mesh_mm, pots, reported_pots from effort order by line")
+    done = project.cli("run", "--full", "--no-report", env=extended.environment)
+    assert done.returncode == 0, done.stderr
+    assert project.rows("select mesh_mm, pots, reported_pots from effort order by line") == before
+    assert before[2] == ("55", 150, None)
 
 
 def test_a_new_rule_has_its_values_imputed_and_logged(extended):
