@@ -173,3 +173,63 @@ def test_a_history_takes_the_logbook_catch_of_some_gears(project):
     assert list(found.rows("h", "catch_t", scenario="low")["estimate"]) == [2, 0]
     assert "0.25 t were caught in events that name no gear" in found.warnings("h")
     assert project.column("select catch_kg from catch_series order by fishing_year") == [2500, 950]
+
+
+def test_catch_that_was_shared_out_by_effort_or_equally_is_no_catch_rate(project):
+    project.load(
+        '[[allocate]]\nlogbook = "logbook"\nlandings = "landings"\neffort = "days"\n'
+        + toml(
+            kg=cpue(species="P"),
+            kept=cpue(species="P", keep_apportioned=True),
+            fish=cpue(species="P", measure="catch_count"),
+        ),
+        logbook="""
+            trip,vessel,date,gear,days,species,catch_kg,catch_count
+            by_catch,A,2001-01-01,X,1,P,10,6
+            by_catch,A,2001-01-02,X,1,P,10,6
+            later,A,2002-01-01,X,1,P,10,6
+            by_effort,A,2002-02-01,X,1,Q,1,1
+            equally,A,2002-03-01,X,1,Q,1,1
+            equally,A,2002-03-02,Y,1,Q,1,1
+        """,
+        landings="trip,year,species,catch_kg\nby_catch,2001,P,60\nlater,2002,P,10\n"
+        "by_effort,2002,P,50\nequally,2002,P,220\n",
+    )
+    found = Assessed(project)
+    assert index(found, "kg") == pytest.approx([1.5, 0.5])
+    assert "3 with allocated catch" in found.about["notes"]["kg"]
+    assert index(found, "kept") == pytest.approx([30 / 50, 70 / 50])
+    assert list(found.rows("fish", "fish_per_effort")["estimate"]) == [6, 1.5]
+
+
+def test_a_catch_that_a_rule_excludes_is_in_no_index_history_or_export(project):
+    part = {"take": "logbooks", "gears": "X"}
+    project.load(
+        '[rules.custom.bait]\non = "catch"\nwhen = "catch_kg = 99"\nexclude = true\n'
+        + toml(i=cpue(), h={"method": "catch_history", "parts": [part], "in_series": "no"}),
+        logbook="vessel,date,gear,species,catch_kg\nA,2001-01-01,X,P,30\nB,2001-01-01,X,P,30\nA,2002-01-01,X,P,10\n"
+        "A,2002-01-01,X,Q,99\n",
+    )
+    found = Assessed(project)
+    assert index(found, "i") == pytest.approx([1.5, 0.5])
+    assert found.rows("h", "catch_t", scenario="low")["estimate"].sum() == pytest.approx(0.07)
+    catchbook.export("jabba", project.folder / "out", project.folder)
+    assert list(pd.read_csv(project.folder / "out/catch.csv")["catch"]) == [0.06, 0.01]
+
+
+def test_an_event_with_no_year_trips_nothing_up(project):
+    history = {"method": "catch_history", "parts": [{"take": "logbooks"}], "in_series": "no"}
+    project.load(
+        '[rules]\nfill_from_trip = ["date"]\n' + toml(i=cpue(), h=history),
+        logbook="trip,vessel,date,days,species,catch_kg\n1,A,2001-01-01,1,P,30\n2,A,2002-01-01,1,P,10\n"
+        "3,A,,1,P,99\n4,B,2001-01-01,1,P,30\n",
+    )
+    assert project.one("select count(*) from effort where fishing_year is null") == 1
+    result = project.run(report=True)
+    assert not [warning for warning in result.warnings if "drawn" in warning]
+    found = Assessed(project)
+    assert index(found, "i") == pytest.approx([1.5, 0.5])
+    assert list(found.rows("h", "catch_t", scenario="low")["fishing_year"]) == [2001, 2002]
+    for form in ("ss3", "csv"):
+        catchbook.export(form, project.folder / form, project.folder, min_vessels=1)
+    assert list(pd.read_csv(project.folder / "ss3/catch.csv")["year"]) == [2001, 2002]

@@ -131,3 +131,22 @@ def test_a_species_that_is_partly_weighed_is_drawn_both_ways(project, monkeypatc
         "P, without the fish that have no weight": ("Catch (t)", [2, None], [2, None]),
         "P, in numbers": ("Catch (number of fish)", [5, 40]),
     }
+
+
+def test_a_map_west_of_greenwich_keeps_its_longitudes(project, monkeypatch):
+    wests = []
+    monkeypatch.setattr("catchbook.report.figures.map_image", lambda west, *_: wests.extend(west))
+    rows = "".join(f"A,2001-01-01,50,{-3 - n / 7},P,1\n" for n in range(20))
+    project.load(logbook="vessel,date,latitude,longitude,species,catch_kg\n" + rows)
+    project.run(report=True)
+    assert -7 <= min(wests) < max(wests) <= -3
+
+
+def test_a_rule_on_landings_is_listed_with_its_line(project):
+    project.load(
+        '[rules.custom.in_tonnes]\non = "landings"\nwhen = "catch_kg < 5"\nset.catch_kg = "catch_kg * 1000"',
+        landings="year,species,catch_kg\n2001,P,900\n2002,P,2\n",
+    )
+    project.run(report=True)
+    page = (project.folder / "report.html").read_text(encoding="utf-8")
+    assert re.search(r"<td>in_tonnes</td>.*inbox/landings.csv, line 3<br>", page)

@@ -73,7 +73,8 @@ def _map(db: DuckDBPyConnection, source: str, measure: Measure) -> list[Picture]
     if places.empty:
         return _by_area(db, events, source, measure.label)
     # A fishery that spans 180 degrees is drawn from 0 to 360. A few stray positions do not set the frame.
-    places["longitude"] = min(places["longitude"], places["longitude"] % 360, key=np.std)
+    if np.std(places["longitude"] % 360) < np.std(places["longitude"]) / 2:
+        places["longitude"] %= 360
     positions, weights = places[["latitude", "longitude"]], places["events"]
     tails = [0.005, 0.995]
     low, high = np.quantile(positions, tails, axis=0, weights=weights, method="inverted_cdf")

@@ -61,6 +61,8 @@ def _short(label: object, width: int = 28) -> str:
 
 
 def _tick(value: float, _: object) -> str:
+    if abs(value) >= 1e6:  # In full, it would push the axis's label off the image.
+        return f"{value / 1e9:.4g}\u2009bn" if abs(value) >= 1e9 else f"{value / 1e6:.4g}\u2009M"
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.6g}"
 
 

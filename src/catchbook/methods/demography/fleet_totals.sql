@@ -8,5 +8,5 @@ with events as (
 )
 
 select
-    (select exact_sum(catch_kg) from catch join events using (event_id) where species = $species) as catch_kg,
+    (select exact_sum(catch_kg) from catch join events using (event_id) where in_fishery and species = $species) as catch_kg,
     (select exact_sum(hours_fished) from events) as hours_fished

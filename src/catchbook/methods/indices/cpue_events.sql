@@ -18,7 +18,7 @@ catches as (
         end as amount
     from core.corrected_catch c
     left join allocated a on a.event_key = c.event_key and a.species = c.species
-    where len($species) = 0 or list_contains($species, c.species)
+    where not c.is_left_out and (len($species) = 0 or list_contains($species, c.species))
 ),
 
 totals as (

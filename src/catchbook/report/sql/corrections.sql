@@ -1,12 +1,15 @@
--- One row per rule, with its first few events, those of the latest files first.
+-- One row per rule, with its first few records, those of the latest files first.
 with touched as (
-    select rule, event_key, count(*) as n from core.correction_log group by rule, event_key
+    select t.rule, t.n, e.event_id, e.file_id, e.line
+    from (select rule, event_key, count(*) as n from core.correction_log group by rule, event_key) t
+    join core.scoped_events e on e.event_key = t.event_key
+    union all
+    select rule, count(*), null, file_id, line from core.record_corrections group by rule, file_id, line
 )
 
 select
-    t.rule, cast(sum(t.n) as bigint) as n, count(*) as events,
-    arg_min((e.event_id, e.file_id, e.line), (-e.file_id, e.line), 2) as examples
-from touched t
-join core.scoped_events e on e.event_key = t.event_key
-group by t.rule
-order by n desc, t.rule
+    rule, cast(sum(n) as bigint) as n, count(*) as records,
+    arg_min((event_id, file_id, line), (-file_id, line), 2) as examples
+from touched
+group by rule
+order by 2 desc, rule

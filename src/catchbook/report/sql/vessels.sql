@@ -1,6 +1,7 @@
 -- One row per vessel, for the 15 with most events to query: flagged, or with effort or species corrected.
 with flagged as (
-    select distinct event_key from core.event_flags where rule not in ('outside_fishery', 'no_gillnet_rate', 'no_share_donor')
+    select distinct event_key from core.event_flags
+    where rule not in ('outside_fishery', 'no_gillnet_rate', 'no_share_donor', 'no_mean_weight')
     union
     select e.event_key from core.warehouse_flags f join core.scoped_events e on e.event_id = f.event_id
 ),
