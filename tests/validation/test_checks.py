@@ -209,6 +209,7 @@ CASES = {
     "rows_above_header": ({"logbook": f"A,2000-01-01,P,1\n{DAILY}\nB,2000-01-01,P,1\n"}, [2]),
 }
 TESTED_ELSEWHERE = {
+    *("time_zone_assumed", "blank_catch_assumed", "total_not_divided", "once_per_differs"),
     *("catch_outside_trip", "estimate_without_landing", "event_without_trip", "trip_differs"),
     *("landed_before_departure", "landing_far_from_estimate", "landing_not_allocated"),
     *("landing_on_two_forms", "landing_without_factor", "landing_without_trip"),
