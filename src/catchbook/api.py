@@ -103,7 +103,10 @@ def sql(query: str, project: Location = ".") -> "pd.DataFrame":
 
 
 def explain(event_id: str, project: Location = ".") -> "dict[str, pd.DataFrame]":
-    """One event from its lines to its final values: event, rows, catch, corrections, donors, flags."""
+    """One event from its lines to its final values: event, rows, catch, corrections, donors, flags.
+
+    An event of a source that has `join` also has the part parents.
+    """
     from catchbook import commands
 
     return commands.explain(Path(project), str(event_id), _frame)[1]

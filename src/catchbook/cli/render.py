@@ -22,8 +22,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _fates(row: dict[str, Any]) -> list[str]:
-    return [f"{row[f'rows_{fate}']:,}" for fate in FATES]
+def _shown_fates(rows: Rows) -> list[str]:
+    """Only a source that has `where` can have filtered rows."""
+    return [f for f in FATES if f != "filtered" or any(row["rows_filtered"] for row in rows)]
+
+
+def _fates(row: dict[str, Any], fates: list[str]) -> list[str]:
+    return [f"{row[f'rows_{fate}']:,}" for fate in fates]
 
 
 def warnings(messages: list[str], refused: Iterable[dict[str, str]] = ()) -> None:
@@ -42,8 +47,9 @@ def run_summary(summary: Summary) -> None:
     say(f"{run} {summary['run_id']} {read if files else 'found nothing new to read'}.", "bold")
     if summary["sources"]:
         say()
-        rows = [[row["source"], row["files"], *_fates(row)] for row in summary["sources"]]
-        print_table(["source", "files", "rows", *FATES[1:]], rows)
+        fates = _shown_fates(summary["sources"])
+        rows = [[row["source"], row["files"], *_fates(row, fates)] for row in summary["sources"]]
+        print_table(["source", "files", "rows", *fates[1:]], rows)
     if (events := summary["events"])["total"]:
         say()
         say(
@@ -75,10 +81,18 @@ def explanation(event_id: str, parts: dict[str, Rows]) -> None:
         _logbook_event(parts)
     else:
         print_records(parts["records"], 30, hidden=["event_id"])
+        _parents(parts)
     if parts["flags"]:
         heading("Flags")
         for flag in parts["flags"]:
             say(f"{flag['rule']} (line {flag['line']}): {flag['message']}")
+
+
+def _parents(parts: dict[str, Rows]) -> None:
+    if "parents" in parts:
+        heading("Joined to")
+        for row in parts["parents"]:
+            say(f"{row['file']}, line {row['line']}")
 
 
 def _logbook_event(parts: dict[str, Rows]) -> None:
@@ -91,6 +105,7 @@ def _logbook_event(parts: dict[str, Rows]) -> None:
         say(f"Outside the fishery: {event['exclusion']}")
     heading("Rows as read")
     print_records(parts["rows"])
+    _parents(parts)
     measures = [name for name in event if f"reported_{name}" in event]
     if event["km_gillnet_hours"] is None:
         measures.append("gillnet_equivalent_km_hours")
@@ -124,10 +139,11 @@ def _logbook_event(parts: dict[str, Rows]) -> None:
 
 def preview(parts: dict[str, Rows]) -> None:
     """What a run would do with one file."""
-    (file,) = parts["file"]
+    file = parts["file"][0]
     say(f"{file['file']} as {file['source']}. Nothing was stored.", "bold")
     say()
-    print_table(["rows", *FATES[1:]], [_fates(file)])
+    fates = _shown_fates(parts["file"])
+    print_table(["rows", *fates[1:]], [_fates(row, fates) for row in parts["file"]])
     for row in parts["displaced"]:
         say(f"It would supersede {counted(row['events'], 'event')} of {row['file']}.")
     for part in ("rejects", "flags", "corrections"):

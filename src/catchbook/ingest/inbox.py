@@ -3,7 +3,8 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from catchbook.schemas.names import CONFIG_NAME, REPORT_NAME, WAITING_NAME, WAREHOUSE_NAME
@@ -47,6 +48,34 @@ def find_files(patterns: list[str], project: Path, tables: Iterable[str] = ()) -
         for name, path in found
         if name not in own and not re.fullmatch(r"archive/.*\.(zst|json)", name)
     }
+
+
+def files_of_tables(
+    patterns: Mapping[str, Sequence[list[str]]], project: Path, tables: Iterable[str] = ()
+) -> list[tuple[str, str, Path]]:
+    """Each table's key, label and file. It has patterns that match, and others that it yields to."""
+    found = []
+    for key, (own, others) in patterns.items():
+        taken = find_files(others, project, tables)
+        files = find_files(own, project, tables)
+        found += [(key, name, path) for name, path in files.items() if name not in taken]
+    return found
+
+
+def name_fits(name: str, patterns: list[str]) -> bool:
+    """Whether a file's own name, whatever its folder, is one that the patterns would match."""
+    last_parts = (Path(pattern.replace("\\", "/")).name.casefold() for pattern in patterns)
+    return any(fnmatchcase(Path(delivered_as(name)).name.casefold(), part) for part in last_parts)
+
+
+def delivery_label(name: str, number: int) -> str:
+    """The label of one of the contents that were added under one name."""
+    return name if number == 1 else f"{name} ({number})"
+
+
+def delivered_as(name: str) -> str:
+    """The name under which such content came."""
+    return re.sub(r" \(\d+\)$", "", name)
 
 
 def _either_case(match: re.Match[str]) -> str:

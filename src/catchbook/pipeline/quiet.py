@@ -13,7 +13,7 @@ from duckdb import CatalogException, DuckDBPyConnection
 
 from catchbook.fingerprints import code_hash
 from catchbook.ingest.archive import Archive, sha256_of
-from catchbook.ingest.inbox import find_files
+from catchbook.ingest.inbox import delivered_as, files_of_tables
 from catchbook.models.database import quoted
 from catchbook.pipeline.files.archiving import Arrivals
 from catchbook.schemas.summary import Summary
@@ -24,7 +24,7 @@ NOTE = "quiet_night"
 
 def note_for(
     db: DuckDBPyConnection,
-    patterns: dict[str, list[str]],
+    patterns: dict[str, tuple[list[str], list[str]]],
     tables: list[str],
     read: dict[str, str],
     summary: Summary,
@@ -70,11 +70,8 @@ def record_quiet_night(
 def _is_unchanged(
     note: dict[str, Any], known: set[tuple[str, str, str]], folder: Path, arrivals: Arrivals
 ) -> bool:
-    found = [
-        (source, file, path)
-        for source, patterns in note["patterns"].items()
-        for file, path in find_files(patterns, folder, note["tables"]).items()
-    ]
+    found = files_of_tables(note["patterns"], folder, note["tables"])
+    known |= {(source, delivered_as(file), sha256) for source, file, sha256 in known}
     are_named = {entry[:2] for entry in found} <= {entry[:2] for entry in known}
     if not are_named or note["until"] not in (None, str(date.today())):
         return False

@@ -10,11 +10,11 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.archive import sha256_of
-from catchbook.ingest.inbox import find_files, label_among
+from catchbook.ingest.inbox import files_of_tables, label_among, name_fits
 from catchbook.models.builder import Builder
 from catchbook.pipeline.deriving.derive import build_codes, derive
 from catchbook.pipeline.deriving.phases import Phases
-from catchbook.pipeline.files.reading import Intake
+from catchbook.pipeline.files.reading import Intake, named_for_catalog
 from catchbook.pipeline.project import Project
 from catchbook.pipeline.run import plain_failures
 from catchbook.pipeline.workbench import Workbench, workbench
@@ -62,27 +62,60 @@ def preview(
     if not path.is_file():
         raise ConfigError(f"There is no file {path}.")
     with _rehearsal(project, progress) as bench:
-        content, catalog = shutil.copyfile(path, bench.scratch / "previewed"), bench.catalog
-        file = label_among(path, list(find_files(sources[source].files, folder)), folder)
-        entry = Entry(source, file, sha256_of(content), "loaded")
+        file, offered, copies = _trial_entries(bench, source, path)
+        catalog, tried = bench.catalog, [entry for entry in offered if entry.file == file]
         catalog.entries -= {
-            e for e in catalog.entries if (e.source, e.sha256) == (source, entry.sha256)
+            e
+            for e in catalog.entries
+            for t in tried
+            if (e.source, e.sha256) == (t.source, t.sha256)
         }
-        gone = Intake(bench, {entry.sha256: content}).take([entry], full=False)
-        if refused := catalog.of(source, "refused").get(file):
-            raise RefusedFile(f"{file}: {refused.problem}")
+        file = named_for_catalog(bench, tried)[0].file
+        gone = Intake(bench, copies).take(named_for_catalog(bench, offered), full=False)
+        for key in (entry.source for entry in tried):
+            if refused := catalog.of(key, "refused").get(file):
+                raise RefusedFile(f"{file}: {refused.problem}")
+            if file in catalog.of(key, "superseded"):
+                raise RefusedFile(
+                    f"{file}: it would not be read, because {max(catalog.of(key, 'loaded'))} is a "
+                    "later snapshot in path order."
+                )
         derive(bench, bench.record_run(datetime.now(UTC)), gone)
         given = {"source": source, "file": file}
         return {part: take(bench.db.sql(query, params=given)) for part, query in _PREVIEW.items()}
 
 
+def _trial_entries(
+    bench: Workbench, name: str, path: Path
+) -> tuple[str, list[Entry], dict[str, Path]]:
+    """The file's label, its entries and their contents. A joined source's other tables come from the inbox."""
+    folder, config = bench.project.folder, bench.project.config
+    patterns = config.sources[name].patterns(name)
+    inbox = files_of_tables(patterns, folder, config.reference_files)
+    file = label_among(path, [label for _, label, _ in inbox], folder)
+    keys = [key for key, label, _ in inbox if label == file] or [
+        key
+        for key, (own, others) in patterns.items()
+        if name_fits(file, own) and not name_fits(file, others)
+    ]
+    keys = keys or [name]
+    others = [found for found in inbox if found[0] not in keys]
+    offered, copies = [], {}
+    for number, (key, label, given) in enumerate([*((key, file, path) for key in keys), *others]):
+        content = shutil.copyfile(given, bench.scratch / f"previewed-{number}")
+        offered.append(Entry(key, label, sha256_of(content), "loaded"))
+        copies[offered[-1].sha256] = content
+    return file, offered, copies
+
+
 _MINE = "source = $source and file = $file"
 _PREVIEW = {
-    "file": f"select * exclude (status, problem, copies) from files where {_MINE} and status = 'loaded'",
+    "file": f"select * exclude (status, problem, copies) from files where {_MINE} and status = 'loaded' "
+    "order by joined_table nulls first",
     "rejects": f"select * exclude (source) from rejects where {_MINE} order by line, field",
     "flags": f"select * exclude (source) from flags where {_MINE} order by line, rule",
     "displaced": "select f.file, count(*) as events from core.superseded join core.loaded_files f "
-    "using (file_id) where event_key in (select event_key from core.events where file_id = "
+    "using (file_id) where event_key in (select event_key from core.events where file_id in "
     f"(select file_id from core.loaded_files where {_MINE})) group by f.file order by f.file",
     "corrections": "select e.line, c.* from corrections c join effort e using (event_id) "
     f"where {_MINE} order by e.line, c.field, c.species, c.rule",

@@ -1,17 +1,18 @@
 """What a run did, for people and for schedulers."""
 
-from duckdb import DuckDBPyConnection
-
 from catchbook.models.database import fetch, sql_file
 from catchbook.pipeline import quiet, warnings
 from catchbook.pipeline.assessments import files_read
-from catchbook.pipeline.warnings import FileCounts
+from catchbook.pipeline.files.reading import project_patterns
+from catchbook.pipeline.warnings import FileCounts, file_counts
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.names import CONFIG_NAME
 from catchbook.schemas.summary import FATES, Summary, Verdict
+from catchbook.schemas.table_keys import source_of
 from catchbook.warehouse.store.catalog import Entry
 from catchbook.warehouse.store.layout import set_meta
 
+__all__ = ["file_counts", "leave_note", "summarise"]
 _FLAG_COUNTS = "select rule, count(*) as n from core.all_flags group by rule order by n desc, rule"
 
 
@@ -30,17 +31,18 @@ def summarise(
         """
         select f.* exclude (status, problem, copies), min(h.action) as action
         from files f
-        join store.file_history h on h.source = f.source and h.sha256 = f.sha256
+        join store.file_history h on h.source = concat_ws(':', f.source, f.joined_table) and h.sha256 = f.sha256
         where h.run_id = ? and f.status = 'loaded' and h.action in ('added', 'replaced', 'reread')
         group by all
-        order by f.source, f.file
+        order by f.source, f.file, f.joined_table nulls first
         """,
         [run_id],
     )
     sums = ", ".join(f"cast(sum(rows_{fate}) as bigint) as rows_{fate}" for fate in FATES)
     present = {(entry.source, entry.file, entry.sha256) for entry in offered}
     refused = [
-        {"source": e.source, "file": e.file, "problem": e.problem} for e in catalog.refused(offered)
+        {"source": source_of(e.source), "file": e.file, "problem": e.problem}
+        for e in catalog.refused(offered)
     ]
     ((events, corrected, outside),) = db.execute(
         "select coalesce(sum(events + outside_events), 0), coalesce(sum(corrected_events), 0), "
@@ -87,7 +89,9 @@ def summarise(
         *doubts,
         *warnings.guessed_units(project),
         *warnings.file_warnings(project, catalog, waiting, offered),
+        *catalog.warnings,
         *warnings.displacements(before, file_counts(db)),
+        *warnings.late_rejects(db, project, before, files),
         *warnings.row_warnings(db, summary),
         *warnings.assessment_warnings(assessments),
     ]
@@ -115,17 +119,7 @@ def leave_note(bench: Workbench, summary: Summary) -> None:
         *warnings.row_warnings(db, following),
         *warnings.assessment_warnings([stored[n] for n in project.assessments if n in stored]),
     ]
-    patterns = {name: source.files for name, source in project.config.sources.items()}
+    patterns = project_patterns(project.config)
     tables = bench.references.hashes
     read = {CONFIG_NAME: project.config_sha256} | tables | files_read(db)
     set_meta(db, quiet.NOTE, quiet.note_for(db, patterns, list(tables), read, following))
-
-
-def file_counts(db: DuckDBPyConnection) -> FileCounts:
-    """The rows read and superseded of each loaded file, by source and name."""
-    if not fetch(db, "select 1 from store.meta where key = 'derived_from'"):
-        return {}
-    query = "select source, file, rows_read, rows_superseded from files where status = 'loaded'"
-    return {
-        (source, file): (read, gone) for source, file, read, gone in db.execute(query).fetchall()
-    }

@@ -9,11 +9,12 @@ from duckdb import DuckDBPyConnection
 from catchbook.ingest.inbox import find_files
 from catchbook.models.database import fetch
 from catchbook.pipeline.project import Project
-from catchbook.schemas.summary import Summary
+from catchbook.schemas.summary import FATES, Summary
+from catchbook.schemas.table_keys import source_of
 from catchbook.warehouse.core.flags import READING_CHECKS
 from catchbook.warehouse.store.catalog import Catalog, Entry
 
-FileCounts = dict[tuple[str, str], tuple[int, int]]
+FileCounts = dict[tuple[str, str], tuple[int, ...]]
 # Flags that can mean whole totals are wrong, and so are also warnings.
 _URGENT = (
     *("event_reused", "event_differs", "event_split", "event_repeated", "species_dropped"),
@@ -49,11 +50,21 @@ def _has_matched(pattern: str, source: str, project: Project, catalog: Catalog) 
     return bool(is_past or find_files([pattern], project.folder))
 
 
+def file_counts(db: DuckDBPyConnection) -> FileCounts:
+    """The rows read, superseded and rejected of each loaded file, by source and name."""
+    if not fetch(db, "select 1 from store.meta where key = 'derived_from'"):
+        return {}
+    query = """
+        select source, file, sum(rows_read), sum(rows_superseded), sum(rows_rejected)
+        from files where status = 'loaded' group by all"""
+    return {(row[0], row[1]): row[2:] for row in db.execute(query).fetchall()}
+
+
 def displacements(before: FileCounts, after: FileCounts) -> list[str]:
     """Warnings of rows that have just stopped counting."""
     warnings = []
-    for (source, file), (read, superseded) in sorted(after.items()):
-        read_before, superseded_before = before.get((source, file), (0, 0))
+    for (source, file), (read, superseded, _) in sorted(after.items()):
+        read_before, superseded_before, _ = before.get((source, file), (0, 0, 0))
         if read < read_before / 2:
             warnings.append(f"{file} now has {read:,} rows, in place of {read_before:,}.")
         if superseded > superseded_before:
@@ -66,6 +77,26 @@ def displacements(before: FileCounts, after: FileCounts) -> list[str]:
     return warnings
 
 
+def late_rejects(
+    db: DuckDBPyConnection, project: Project, before: FileCounts, files: list[dict[str, Any]]
+) -> list[str]:
+    """Warnings of rows that are rejected because another file of a joined source came or went."""
+    joined = [name for name, source in project.config.sources.items() if source.join]
+    if not joined:
+        return []
+    read_now = {(file["source"], file["file"]) for file in files}
+    warnings: list[str] = []
+    query = "from rejects where source = ? and file = ? order by line, field limit 1"
+    for name, (_, _, rejected) in sorted(file_counts(db).items()):
+        more = rejected - before[name][2] if name in before else 0
+        if name[0] in joined and name not in read_now and more > 0 and len(warnings) < 10:
+            warnings.append(
+                f"{more:,} more rows of {name[1]} are now rejected, because another file of the "
+                f"source changed. For example {_describe_reject(fetch(db, query, list(name))[0])}"
+            )
+    return warnings
+
+
 def file_warnings(
     project: Project, catalog: Catalog, absent: list[Entry], offered: list[Entry]
 ) -> list[str]:
@@ -74,20 +105,21 @@ def file_warnings(
     warnings = [
         f"No file has yet matched {pattern} for the source {name}."
         for name, source in sources.items()
-        for pattern in source.files
-        if not any(entry.source == name for entry in catalog.entries)
-        or (len(source.files) > 1 and not _has_matched(pattern, name, project, catalog))
+        for key, table in source.tables(name).items()
+        for pattern in table.files
+        if not any(entry.source == key for entry in catalog.entries)
+        or (len(table.files) > 1 and not _has_matched(pattern, key, project, catalog))
     ]
     warnings += [
         f"The source {name} is no longer configured, so its records are left out. "
         "They come back from the archive if it is configured again."
-        for name in sorted({entry.source for entry in loaded} - set(sources))
+        for name in sorted({source_of(entry.source) for entry in loaded} - set(sources))
     ]
     warnings += [
         f"{entry.file} has left the inbox but is still refused: {entry.problem} "
         "It is tried at each run until you withdraw it."
         for entry in absent
-        if entry.state == "refused" and entry.source in sources
+        if entry.state == "refused" and source_of(entry.source) in sources
     ]
     withdrawn = {(e.source, e.sha256): e.file for e in catalog.entries if e.state == "withdrawn"}
     named = {(entry.source, entry.file, entry.sha256) for entry in catalog.entries}
@@ -121,6 +153,14 @@ def row_warnings(db: DuckDBPyConnection, summary: Summary) -> list[str]:
             f"{rejected:,} of {summary['rows']['read']:,} rows were rejected; the rejects view "
             f"lists them. For example {_describe_reject(first)}"
         )
+    warnings += [
+        f"The `where` of the source {file['source']} leaves out every row of {file['file']}. "
+        "Check the condition, and the letter case of its text."
+        for file in summary["files"]
+        if file["rows_filtered"]
+        and not file["joined_table"]
+        and not any(file[f"rows_{fate}"] for fate in FATES[1:] if fate != "filtered")
+    ]
     read_now = {file["file"] for file in summary["files"]}
     notes = fetch(
         db,

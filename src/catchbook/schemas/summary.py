@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-FATES = ("read", "loaded", "duplicate", "superseded", "rejected")
+FATES = ("read", "loaded", "duplicate", "superseded", "rejected", "filtered")
 
 
 class Verdict(TypedDict):

@@ -14,6 +14,7 @@ from catchbook.ingest.archive import Archive
 from catchbook.models.database import fetch, quoted
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError, ConfigError
+from catchbook.schemas.table_keys import source_of
 from catchbook.warehouse.connection import writable
 from catchbook.warehouse.store import layout
 from catchbook.warehouse.store.files import Job, Outcomes, read_files
@@ -41,7 +42,12 @@ def read_on_workers(spark: SparkSession, job: Job, folder: Path) -> tuple[Outcom
 
 
 def _split(job: Job, count: int) -> list[Job]:
-    """About `count` jobs. A file goes to the one in whose share of the bytes it starts."""
+    """About `count` jobs. A file goes to the one in whose share of the bytes it starts.
+
+    The tables of a joined source are read together.
+    """
+    if any(job.config.sources[source_of(key)].join for key, _, _ in job.files):
+        return [job]
     sizes = [job.archive.size(sha256) for _, sha256, _ in job.files]
     share = max(sum(sizes) / count, _LEAST_BYTES)
     turns = [before // share for before in accumulate([0, *sizes[:-1]])]

@@ -84,6 +84,8 @@ def _files_named(project: Path) -> list[Path]:
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError):
         text = (project / CONFIG_NAME).read_text(encoding="utf-8-sig")
         for source in tomllib.loads(text)["sources"].values():
-            patterns = [source["files"]] if isinstance(source["files"], str) else source["files"]
-            paths |= dict.fromkeys(find_files(patterns, project).values())
+            for table in (source, *source.get("join", [])):
+                files = table.get("files", [])
+                patterns = [files] if isinstance(files, str) else files
+                paths |= dict.fromkeys(find_files(patterns, project).values())
     return list(paths)

@@ -3,15 +3,24 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
-from catchbook.ingest.inbox import find_files
+from catchbook.ingest.inbox import files_of_tables
 from catchbook.models.database import fetch, put_table
 from catchbook.pipeline.files.archiving import Arrivals
+from catchbook.pipeline.files.choosing import (
+    Choice,
+    follow_the_tables,
+    no_longer_readable,
+    same_settings,
+)
+from catchbook.pipeline.files.departures import departures
 from catchbook.pipeline.workbench import Workbench
-from catchbook.schemas.errors import ConfigError, RefusedFile
-from catchbook.schemas.names import CONFIG_NAME
+from catchbook.schemas.errors import RefusedFile
+from catchbook.schemas.settings.project import Config
+from catchbook.schemas.table_keys import source_of
 from catchbook.warehouse.store.catalog import Entry
 from catchbook.warehouse.store.files import Job, Outcomes, Read, read_files
 from catchbook.warehouse.store.layout import forget_files
@@ -23,11 +32,7 @@ def archive_inputs(bench: Workbench, arrivals: Arrivals) -> list[Entry]:
     for name, sha256 in bench.references.hashes.items():
         if not project.archive.path(sha256).exists():
             project.archive.add(project.folder / name, bench.scratch)
-    found = [
-        (name, file, path)
-        for name, source in config.sources.items()
-        for file, path in find_files(source.files, project.folder, config.reference_files).items()
-    ]
+    found = files_of_tables(project_patterns(config), project.folder, config.reference_files)
     progress.stage("Archiving", len(found))
     arrivals.start([path for _, _, path in found])
     offered = []
@@ -38,7 +43,21 @@ def archive_inputs(bench: Workbench, arrivals: Arrivals) -> list[Entry]:
         else:
             offered.append(Entry(name, file, kept, "loaded"))
         progress.advance(file)
-    return offered
+    return named_for_catalog(bench, offered)
+
+
+def project_patterns(config: Config) -> dict[str, tuple[list[str], list[str]]]:
+    """The patterns of every source and joined table."""
+    sources = config.sources.items()
+    return {key: found for name, s in sources for key, found in s.patterns(name).items()}
+
+
+def named_for_catalog(bench: Workbench, offered: list[Entry]) -> list[Entry]:
+    """Where deliveries are additions, new content does not take the name of the old."""
+    sources = bench.project.config.sources
+    added = [e for e in offered if sources[source_of(e.source)].deliveries == "additions"]
+    renamed = dict(zip(added, bench.catalog.as_additions(added), strict=True))
+    return [renamed.get(entry, entry) for entry in offered]
 
 
 class Intake:
@@ -61,7 +80,8 @@ class Intake:
             for row in stored
             if not full and readings.get(row["source"]) == row["reading"]
         }
-        candidates = {name: self._candidates(name, offered) for name in sources}
+        wholes = [name for name, s in sources.items() if s.join or s.deliveries == "snapshots"]
+        candidates = {n: self._candidates(n, offered) for n in sources if n not in wholes}
         latest = [
             self._catalog.of(name, "loaded") | {entry.file: entry for entry in entries}
             for name, entries in candidates.items()
@@ -70,6 +90,10 @@ class Intake:
         self._read_files([entry for entry in unread if entry.sha256])
         for name, entries in candidates.items():
             self._take_source(name, entries, current)
+        before = {(row["source"], row["sha256"]): row for row in stored}
+        for name in wholes:
+            current = {key: n for key, n in current.items() if source_of(key[0]) != name}
+            current |= self._take_whole(name, offered, before, readings, full)
         reads = {content: r for content, r in self._outcomes.items() if isinstance(r, Read)}
         contents = [
             read.contents | {"sha256": sha256, "reading": readings[name]}
@@ -83,16 +107,57 @@ class Intake:
         wanted = {(e.source, e.sha256) for e in self._catalog.entries if e.state == "loaded"}
         kept = {file_id for content, file_id in current.items() if content in wanted}
         gone = {row["file_id"] for row in stored} - kept
+        for name, source in sources.items():
+            if name in wholes or source.database:
+                old = [row for row in stored if source_of(row["source"]) == name]
+                new = {
+                    n for key, n in current.items() if source_of(key[0]) == name and key in wanted
+                }
+                if all(same_settings(row["reading"], readings[name]) for row in old):
+                    ids = {row["file_id"] for row in old}
+                    self._catalog.warnings += departures(self._bench, name, ids, new)
         forget_files(self._db, gone, "contents")
         return gone
 
+    def _take_whole(
+        self,
+        name: str,
+        offered: list[Entry],
+        stored: dict[tuple[str, str], dict[str, Any]],
+        readings: dict[str, str],
+        full: bool,
+    ) -> dict[tuple[str, str], int]:
+        """Takes a source whose files depend on each other. It gives the numbers of those that count."""
+        source = self._project.config.sources[name]
+        follow_the_tables(self._catalog, name, source, offered)
+        candidates = [e for key in source.tables(name) for e in self._candidates(key, offered)]
+        earlier = [row["reading"] for key, row in stored.items() if source_of(key[0]) == name]
+        is_altered = not all(same_settings(reading, readings[name]) for reading in earlier)
+        choice = Choice(self._catalog, name, source, candidates, is_altered)
+        while True:
+            chosen, reading = choice.entries(), choice.reading(readings[name])
+            contents = [(entry.source, entry.sha256) for entry in chosen]
+            if not full and all(stored.get(key, {}).get("reading") == reading for key in contents):
+                choice.settle(reread=False)
+                return {key: stored[key]["file_id"] for key in contents}
+            outcomes = self._run(chosen, {e.sha256: e.problem for e in chosen if e.problem})
+            reads = {key: read for key, read in outcomes.items() if isinstance(read, Read)}
+            if len(reads) == len(outcomes):
+                break
+            choice.refuse({key: str(o) for key, o in outcomes.items() if key not in reads})
+        choice.settle(reread=full or is_altered or not earlier)
+        self._outcomes |= reads
+        readings |= dict.fromkeys(source.tables(name), reading)
+        return {key: read.contents["file_id"] for key, read in reads.items()}
+
     def _candidates(self, name: str, offered: Iterable[Entry]) -> list[Entry]:
-        """Files that are new or changed, and those refused before, which are tried again."""
+        """Files that are new or changed, and those not loaded before, which are tried again."""
         catalog, loaded = self._catalog, self._catalog.of(name, "loaded")
         withdrawn = {
             e.sha256 for e in catalog.entries if (e.source, e.state) == (name, "withdrawn")
         }
-        waiting = {file: e for file, e in catalog.of(name, "refused").items() if e.sha256}
+        waiting = catalog.of(name, "superseded")
+        waiting |= {file: e for file, e in catalog.of(name, "refused").items() if e.sha256}
         latest = waiting | {e.file: e for e in offered if e.source == name}
         return [
             entry
@@ -106,7 +171,7 @@ class Intake:
     ) -> None:
         catalog, loaded = self._catalog, self._catalog.of(name, "loaded")
         refused_before = {e for e in catalog.entries if (e.source, e.state) == (name, "refused")}
-        catalog.entries -= refused_before
+        catalog.entries -= refused_before | set(catalog.of(name, "superseded").values())
         stale = [entry for entry in loaded.values() if (name, entry.sha256) not in current]
         known = {entry.sha256 for entry in loaded.values()}
         for entry in candidates:
@@ -136,10 +201,7 @@ class Intake:
         try:
             file_id = self._read(entry)
         except RefusedFile as refusal:
-            raise ConfigError(
-                f"{entry.file}: {refusal}\nThis file was loaded before, so nothing was published. "
-                f"Mend {CONFIG_NAME}, or take the file out with `catchbook withdraw`."
-            ) from refusal
+            raise no_longer_readable(entry, str(refusal)) from refusal
         self._catalog.log(entry, "reread")
         return file_id
 
@@ -151,18 +213,20 @@ class Intake:
 
     def _read_files(self, entries: list[Entry]) -> None:
         """Reads each content that this run has not yet tried."""
-        names = {(entry.source, entry.sha256): entry.file for entry in entries}
-        files = [
-            (*content, name) for content, name in names.items() if content not in self._outcomes
-        ]
-        if not files:
-            return
-        config, archive = self._project.config, self._project.archive
-        job = Job(files, self._last_id, config, archive)
+        unread = [entry for entry in entries if (entry.source, entry.sha256) not in self._outcomes]
+        self._outcomes |= self._run(unread, {})
+
+    def _run(self, entries: list[Entry], held: dict[str, str]) -> Outcomes:
+        names: dict[tuple[str, str], str] = {}
+        for entry in entries:
+            names.setdefault((entry.source, entry.sha256), entry.file)
+        if not names:
+            return Outcomes()
+        files = [(*content, name) for content, name in names.items()]
+        job = Job(files, self._last_id, self._project.config, self._project.archive, held)
         self._last_id += len(files)
         db, cluster, progress = self._db, self._bench.cluster, self._bench.progress
         if cluster:
             progress.stage("Reading on Spark")
-            self._outcomes |= cluster.read(db, job)
-        else:
-            self._outcomes |= read_files(db, job, self._bench.scratch, self._copies, progress)
+            return cluster.read(db, job)
+        return read_files(db, job, self._bench.scratch, self._copies, progress)

@@ -4,6 +4,7 @@ with listed as (
     select f.source, f.file_id, f.path_rank, f.records_per_row, c.fields, c.unread
     from core.loaded_files f
     join store.contents c on c.file_id = f.file_id
+    where f.joined_table is null
 ),
 
 supplied as (

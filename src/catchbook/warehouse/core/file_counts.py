@@ -8,6 +8,8 @@ from catchbook.schemas.settings.project import Config
 from catchbook.schemas.shape import Shape
 from catchbook.validation.columns import named
 
+_COUNTED = ("loaded", "duplicate", "superseded", "filtered")
+
 
 def models(config: Config, references: References) -> Iterator[Model]:
     yield model(f"""-- name: file_counts
@@ -18,7 +20,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
         with fates as ({union(_fates(config.shape))})
         select
             f.file_id, f.rows_read,
-            {named({f"rows_{fate}": _rows(fate) for fate in ("loaded", "duplicate", "superseded")})},
+            {named({f"rows_{fate}": _rows(fate) for fate in _COUNTED})},
             (select count(distinct line) from store.rejects r where r.file_id = f.file_id) as rows_rejected
         from core.loaded_files f
         left join fates x on x.file_id = f.file_id
@@ -39,4 +41,6 @@ def _fates(shape: Shape) -> Iterator[str]:
 
 
 def _rows(fate: str) -> str:
-    return f"cast(coalesce(sum(x.n) filter (where x.fate = '{fate}'), 0) // f.records_per_row as bigint)"
+    records = f"coalesce(sum(x.n) filter (where x.fate = '{fate}'), 0) // f.records_per_row"
+    others = f"select sum(row_count) from store.fates o where o.file_id = f.file_id and o.fate = '{fate}'"
+    return f"cast({records} + coalesce(({others}), 0) as bigint)"

@@ -36,10 +36,11 @@ def explanation(
         return take(db.sql(query, params=[event_id]))
 
     flags = of("rule, message, file, line", "flags", "all")
+    parents = _parents(db, source, key, take)
     if not is_logbook:
         query = "select any_value(view_name) from core.loaded_files where source = ?"
         ((view,),) = db.execute(query, [source]).fetchall()
-        return event_id, {"records": of("*", view, "file, line"), "flags": flags}
+        return event_id, {"records": of("*", view, "file, line"), "flags": flags} | parents
     return event_id, {
         "event": of("*", "effort", "file, line"),
         "rows": take(db.sql(sql_file(__package__, "event_rows"), params={"event_key": key})),
@@ -47,7 +48,17 @@ def explanation(
         "corrections": of("* exclude (event_id)", "corrections", "step, field, species"),
         "donors": take(db.sql(sql_file(__package__, "donors"), params={"event_key": key})),
         "flags": flags,
-    }
+    } | parents
+
+
+def _parents(db: DuckDBPyConnection, source: str, key: int, take: Take[Table]) -> dict[str, Table]:
+    """The part that only an event of a joined source has."""
+    query = "select kind from core.loaded_files where source = ? and joined_table > 0 limit 1"
+    if not (found := db.execute(query, [source]).fetchall()):
+        return {}
+    table = "logbook_catch" if found[0][0] == "logbook" else found[0][0]
+    query = f"with stored as (from store.{table})\n{sql_file(__package__, 'parent_rows')}"
+    return {"parents": take(db.sql(query, params={"event_key": key}))}
 
 
 def _find(db: DuckDBPyConnection, name: str) -> tuple[str, int, str, bool]:

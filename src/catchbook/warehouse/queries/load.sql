@@ -3,7 +3,7 @@ with files as (
     select c.*, bool_or(h.action <> 'reread') as is_new
     from core.file_counts c
     join core.loaded_files f on f.file_id = c.file_id
-    join store.file_history h on h.source = f.source and h.sha256 = f.sha256
+    join store.file_history h on h.source = f.table_key and h.sha256 = f.sha256
     where h.run_id = $run_id and (h.action in ('added', 'replaced') or (h.action = 'reread' and not $full))
     group by all
 ),
@@ -12,6 +12,7 @@ counts as (
     select
         count(*) as files_read,
         cast(coalesce(sum(rows_read), 0) as bigint) as rows_read,
+        cast(coalesce(sum(rows_filtered), 0) as bigint) as rows_filtered,
         cast(coalesce(sum(rows_rejected), 0) as bigint) as rows_rejected,
         cast(coalesce(sum(rows_read) filter (where is_new), 0) as bigint) as rows_new,
         count(*) filter (where is_new) as files_new
@@ -46,7 +47,7 @@ revisions as (
 
 select
     c.files_read, $refused as files_refused, c.rows_read, c.rows_rejected, c.rows_new, e.events,
-    c.rows_rejected / nullif(c.rows_read, 0) as rejected_share,
+    c.rows_rejected / nullif(c.rows_read - c.rows_filtered, 0) as rejected_share,
     e.corrected / nullif(e.events, 0) as corrected_share,
     case when c.files_new > 0 then c.rows_new / u.rows_new end as volume_ratio,
     (select coalesce(max(case when old_total > 1e-6 then change / old_total else sign(change) end), 0) from revisions) as revision_share

@@ -3,49 +3,29 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchbook.ingest.archive import Archive
 from catchbook.ingest.bundles import Bundle
 from catchbook.ingest.cells.values import Unsettled
 from catchbook.ingest.formats.detect import is_text
-from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.records import Records, SharedLayouts
+from catchbook.ingest.shaping.plan import is_shaped
 from catchbook.progress import Progress
 from catchbook.schemas.errors import RefusedFile
-from catchbook.schemas.own_names import public
-from catchbook.schemas.settings.project import Config
+from catchbook.schemas.table_keys import source_of
+from catchbook.warehouse.store.jobs import Job, Outcomes, Read
 from catchbook.warehouse.store.rows import Loader
+from catchbook.warehouse.store.shaped_files import read_shaped
+
+__all__ = ["Job", "Outcomes", "Read", "read_files"]
 
 # So many files, each under so many bytes, are converted in bundles of about so many rows.
 _MANY_FILES, _SMALL_BYTES, _BUNDLE_ROWS = 8, 2**20, 60_000
-
-
-@dataclass(frozen=True)
-class Job:
-    """Files to read, each as its source, hash and name. They are numbered upwards from `last_id`."""
-
-    files: list[tuple[str, str, str]]
-    last_id: int
-    config: Config
-    archive: Archive
-
-
-@dataclass(frozen=True)
-class Read:
-    """What a file gave: its columns of `store.contents`, and its rows of `store.notes`."""
-
-    contents: dict[str, Any]
-    notes: list[dict[str, Any]]
-
-
-# By source and hash. A refused file leaves no rows.
-Outcomes = dict[tuple[str, str], Read | RefusedFile]
 
 
 def read_files(
@@ -53,9 +33,16 @@ def read_files(
 ) -> Outcomes:
     """`copies` has, by hash, the content that need not be unpacked from the archive."""
     outcomes, last_id = Outcomes(), job.last_id
-    for source, files in groupby(job.files, lambda file: file[0]):
+    for source, group in groupby(job.files, lambda file: source_of(file[0])):
+        files = list(group)
+        progress.stage(f"Reading {source}", len(files))
+        if is_shaped(job.config.sources[source]):
+            content = partial(job.content, scratch=scratch, copies=copies)
+            part = replace(job, files=files, last_id=last_id)
+            outcomes |= read_shaped(db, part, source, content, scratch, progress)
+            last_id += len(files)
+            continue
         names = {sha256: name for _, sha256, name in files}
-        progress.stage(f"Reading {source}", len(names))
         with Loader(db, source, job.config) as loader:
             reader = _Reader(loader, job, source, names, scratch, copies, last_id)
             for sha256, outcome in reader.outcomes(progress):
@@ -90,11 +77,7 @@ class _Reader:
                 yield sha256, RefusedFile(str(refusal))
 
     def _content(self, sha256: str) -> Path:
-        """Files are never read from the inbox, so that what is loaded is what is kept."""
-        if sha256 in self.copies:
-            return self.copies[sha256]
-        self.job.archive.extract(sha256, self.scratch / "reading", self.names[sha256])
-        return self.scratch / "reading"
+        return self.job.content(sha256, self.names[sha256], self.scratch, self.copies)
 
     def _open(self, path: Path) -> Records:
         config = self.job.config
@@ -152,18 +135,4 @@ class _Reader:
                 yield sha256, self._result(records, rows_read)
 
     def _result(self, records: Records, rows_read: int) -> Read:
-        mapping = records.mapping
-        contents = {
-            "file_id": self.last_id,
-            "source": self.source,
-            "kind": self.job.config.sources[self.source].kind,
-            "rows_read": rows_read,
-            "records_per_row": len(mapping.catches) or 1,
-            "fields": " ".join(public(name) for name in mapping.fields if name != "start_time"),
-            "unread": "\n".join(map(header_key, mapping.unread)),
-        }
-        notes = [
-            {"file_id": self.last_id, "line": line, "rule": rule, "message": message}
-            for rule, (line, message) in records.table.notes.items()
-        ]
-        return Read(contents, notes)
+        return self.job.result(self.last_id, self.source, records.table, records.mapping, rows_read)

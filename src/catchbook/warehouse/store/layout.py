@@ -23,10 +23,17 @@ _PER_FILE = {
     "rejects": "line bigint, field varchar, value varchar, reason varchar",
     "unknown_codes": "line bigint, field varchar, value varchar",
     "notes": "line bigint, rule varchar, message varchar",
+    # The rows that gave neither a record nor a reject: those filtered, and those of a joined table.
+    "fates": "fate varchar, row_count bigint",
+    # Runs of lines that have the same parent.
+    "links": "line bigint, last_line bigint, parent_id integer, parent_line bigint",
 }
 _HISTORY = {
     "meta": "key varchar, value varchar",
-    "catalog": "source varchar, file varchar, sha256 varchar, state varchar, problem varchar",
+    "catalog": (
+        "source varchar, file varchar, sha256 varchar, state varchar, problem varchar, "
+        "arrival integer"
+    ),
     "runs": (
         "run_id bigint, started_at timestamp, version varchar, config_hash varchar, config varchar"
     ),

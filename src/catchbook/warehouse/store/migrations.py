@@ -22,8 +22,15 @@ _MARK_DUPLICATES = """
         and upper(t.species) is not distinct from r.species and t.line > r.first_line;
     alter table store.{0} drop column row_hash;
 """
+_ADD_JOINS = """
+    create table store.fates (file_id integer, fate varchar, row_count bigint);
+    create table store.links (file_id integer, line bigint, last_line bigint, parent_id integer, parent_line bigint);
+    alter table store.catalog add column arrival integer default 0;
+"""
 # The SQL that turns the format before into this one.
-MIGRATIONS = {2: _MARK_DUPLICATES.format("logbook_catch") + _MARK_DUPLICATES.format("survey")}
+MIGRATIONS = {
+    2: _MARK_DUPLICATES.format("logbook_catch") + _MARK_DUPLICATES.format("survey") + _ADD_JOINS
+}
 
 
 def require_known(stored_version: int) -> None:

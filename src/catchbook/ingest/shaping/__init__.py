@@ -1,0 +1,1 @@
+"""What stands between a file and its mapping: `join`, `where` and the columns that have `sql`."""
