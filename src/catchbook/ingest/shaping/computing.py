@@ -15,6 +15,7 @@ from catchbook.ingest.shaping.joining import Fault, Rows
 from catchbook.ingest.shaping.parents import Cells
 from catchbook.ingest.shaping.uses import Use
 from catchbook.schemas.errors import RefusedFile
+from catchbook.schemas.settings.source import Source
 
 if TYPE_CHECKING:
     from catchbook.schemas.header_expressions import Compiled
@@ -42,13 +43,13 @@ class Computation:
         field: str | None,
         uses: list[Use],
         table: Table,
-        missing: list[str],
+        source: Source,
         style: Style,
     ) -> None:
         self._compiled, self._key, self._field, self._uses = compiled, key, field, uses
         self._places = [table.header.index(use.header) for use in uses]
         self._converters = [
-            use.converter(index, missing, style, table)
+            use.converter(index, source, style, table)
             for use, index in zip(uses, self._places, strict=True)
         ]
 

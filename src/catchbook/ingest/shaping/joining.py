@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from catchbook.ingest.filling import FillDown
 from catchbook.ingest.formats.table import Chunk, Table, coded, decoded, header_key
 from catchbook.ingest.shaping import keys
 from catchbook.ingest.shaping.parent_files import blank_column
@@ -91,6 +92,8 @@ class Joined(Table):
         self.header = [*child.header, *added, *lacking]
         self._read = [{n for at, n in added.values() if at == i} for i in range(len(parents))]
         self._cells: list[dict[str, Cells]] = []
+        # The child's columns that are filled down, before any row is joined or filtered.
+        self.filled: list[int] = []
         self.keys = []
         for number, parent in enumerate(parents):
             earlier = [*child.header, *(name for name, (at, _) in added.items() if at < number)]
@@ -114,7 +117,7 @@ class Joined(Table):
 
     def rows(self) -> Iterator[Rows]:
         """Every row of the child, whether or not it has parents."""
-        for chunk in self._child.chunks():
+        for chunk in map(FillDown(self.filled), self._child.chunks()):
             rows, size = Rows(chunk), len(chunk.lines)
             columns = dict(enumerate(Cells(texts, None) for texts in chunk.coded))
             for index in range(len(self.header) - len(self._lacking), len(self.header)):

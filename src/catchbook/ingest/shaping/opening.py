@@ -1,6 +1,7 @@
 """Fits a source's plan to one table, and gives its records."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from catchbook.ingest.convert import Style
@@ -14,8 +15,11 @@ from catchbook.ingest.shaping.parents import Parent
 from catchbook.ingest.shaping.plan import Formula, Plan
 from catchbook.ingest.shaping.shaped import Shaped
 from catchbook.ingest.shaping.uses import Use, style_of
+from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
 from catchbook.schemas.own_names import public
+from catchbook.schemas.settings.column import is_amount_caught
+from catchbook.schemas.settings.project import Config
 from catchbook.schemas.settings.source import Column
 
 
@@ -39,10 +43,10 @@ class ShapedRecords:
         child: Table,
         plan: Plan,
         parents: list[Parent],
-        year_start_month: int,
+        config: Config,
         lacking: tuple[str, ...] = (),
     ) -> None:
-        self._plan, self._year_start_month = plan, year_start_month
+        self._plan, self._config = plan, config
         offered = offered_headers(child.header, parents, plan.named, lacking)
         taken = set(map(header_key, [*child.header, *offered]))
         absent = [
@@ -59,7 +63,18 @@ class ShapedRecords:
             for name, origin in offered.items()
             if name not in mapping.unread or header_key(name) in also_read
         }
+        amounts = [
+            public(n) for n, column in plan.schema.columns.items() if is_amount_caught(column)
+        ]
+        child.amounts = {i for i, name in enumerate(child.header) if name in self._feeding(amounts)}
+        filled = self._feeding(plan.source.fill_down)
+        if theirs := sorted(filled & added.keys()):
+            raise RefusedFile(
+                f'"{theirs[0]}" is in a joined table, and fill_down applies only to the source\'s own '
+                "columns. Fill the cells in, or remove the field from fill_down."
+            )
         self.joined = Joined(child, parents, added, absent, f"sources.{plan.name}.join")
+        self.joined.filled = [i for i, name in enumerate(child.header) if name in filled]
         if child.delimiter == ";" and not plan.source.decimal:
             self.settle()
         else:
@@ -76,23 +91,29 @@ class ShapedRecords:
     def parents_read(self) -> dict[str, int]:
         """The fields and headers whose cells come from one parent, with its place among the joins."""
         origins = {name: number for name, (number, _) in self.joined.added.items()}
-        feeding: dict[str, set[int | None]] = {name: {at} for name, at in origins.items()}
-        for use in self._mapped:
-            feeding.setdefault(public(use.name), set()).add(origins.get(use.header))
-        for formula in self._plan.formulas.values():
-            tables = {origins.get(use.header) for use in self._inputs(formula)}
-            feeding.setdefault(str(formula.field), set()).update(tables)
-        only = {name: next(iter(tables)) for name, tables in feeding.items() if len(tables) == 1}
-        return {name: number for name, number in only.items() if number is not None}
+        found = dict(origins)
+        for field in map(public, self._plan.schema.columns):
+            tables = {origins.get(header) for header in self._feeding([field])}
+            if len(tables) == 1 and (number := min(tables, key=str)) is not None:
+                found[field] = number
+            elif tables:
+                found.pop(field, None)
+        return found
+
+    def _feeding(self, fields: list[str]) -> set[str]:
+        """The headers from which these fields are read or worked out."""
+        formulas = [formula for formula in self._plan.formulas.values() if formula.field in fields]
+        uses = [use for use in self._mapped if public(use.name) in fields]
+        return {use.header for use in chain(uses, *map(self._inputs, formulas))}
 
     def _shape(self, style: Style) -> None:
         plan = self._plan
         self.joined.prepare(self._uses, as_numbers=style.mark == ",")
 
         def bound(formula: Formula) -> Computation:
-            uses, missing = self._inputs(formula), plan.source.missing
+            uses = self._inputs(formula)
             return Computation(
-                formula.compiled, formula.key, formula.field, uses, self.joined, missing, style
+                formula.compiled, formula.key, formula.field, uses, self.joined, plan.source, style
             )
 
         columns = {header: bound(formula) for header, formula in plan.formulas.items()}
@@ -101,15 +122,19 @@ class ShapedRecords:
 
     def _records(self, table: Table, mark: str | None) -> Records:
         plan = self._plan
-        source = plan.source.model_copy(update={"decimal": mark})
-        return Records(table, source, plan.schema, Path(), plan.name, self._year_start_month)
+        source = plan.source.model_copy(update={"decimal": mark, "fill_down": []})
+        start_month, gears = (
+            self._config.fishery.year_start_month,
+            self._config.rules.shotless_gears,
+        )
+        return Records(table, source, plan.schema, Path(), plan.name, start_month, None, gears)
 
     def _formulas(self) -> list[Formula]:
         return list(filter(None, (self._plan.where, *self._plan.formulas.values())))
 
     def _field_uses(self, mapping: Mapping) -> Iterator[Use]:
         """A field of several headers is put together as text, unless it is a date and a time."""
-        for binding in (*mapping.bindings.values(), *mapping.catches.values()):
+        for binding in mapping.all_bindings:
             reads, places = (
                 about(self._plan.schema.columns[binding.field], "reads"),
                 binding.columns,

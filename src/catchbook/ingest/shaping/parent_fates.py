@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from catchbook.ingest.batches import REMARKS
 from catchbook.ingest.formats.table import header_key
-from catchbook.ingest.records import REMARKS
 from catchbook.ingest.shaping import keys
 from catchbook.ingest.shaping.joining import BLANK_KEY
 from catchbook.ingest.shaping.parent_files import ParentFile

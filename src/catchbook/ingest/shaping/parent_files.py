@@ -123,7 +123,9 @@ class ParentFile(Table):
         use, column = replace(use, header=self.header[index]), self._columns[index]
         days = decoded(use.read_as("date", self._distinct(use.header), style, self).values)
         texts = [
-            f"{day} {time_of_day(clean(text)) or ''}".strip() if day else text
+            f"{day} {time_of_day(clean(text)) or ''}".strip()
+            if day and not text.startswith(str(day))
+            else text
             for day, text in zip(days.to_pylist(), column.dictionary.to_pylist(), strict=True)
         ]
         return pa.DictionaryArray.from_arrays(column.indices, pa.array(texts, pa.string()))

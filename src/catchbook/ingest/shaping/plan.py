@@ -9,7 +9,7 @@ import pandera.pandas as pandera
 from catchbook.ingest.cells.values import BLANKS, match_key
 from catchbook.ingest.formats.table import header_key
 from catchbook.ingest.mapping import wanted_headers
-from catchbook.ingest.presets import is_row_per_event, preset_of
+from catchbook.ingest.presets import is_row_per_event
 from catchbook.schemas.fields import about
 from catchbook.schemas.own_names import by_public_name
 from catchbook.schemas.settings.source import Column, Source
@@ -32,13 +32,7 @@ class Formula:
 
 def is_shaped(source: Source) -> bool:
     """Whether a source has any of those keys."""
-    return bool(source.join or source.where or any(_with_preset(source).computed_columns()))
-
-
-def _with_preset(source: Source) -> Source:
-    """A preset's expressions count as the source's own."""
-    computed = {name: c for name, c in preset_of(source).mapping().items() if c and c.sql}
-    return source.model_copy(update={"columns": computed | source.columns})
+    return bool(source.join or source.where or any(source.computed_columns()))
 
 
 class Plan:
@@ -49,7 +43,6 @@ class Plan:
         self._blanks = BLANKS | set(map(match_key, source.missing))
         self.where = self._condition(source.where) if source.where else None
         self.formulas: dict[str, Formula] = {}
-        source = _with_preset(source)
         tables = {key: dict(getattr(source, key)) for key, _, _ in source.computed_columns()}
         for key, entry, column in source.computed_columns():
             header = " ".join(f"{entry} = {column.sql}".split())
@@ -73,9 +66,10 @@ class Plan:
     def without_catch(self) -> "Plan":
         """The plan for parents that have no child. Their species and catch are blank."""
         source, inner = self.given, by_public_name(self.schema.columns)
-        blank = Column.model_validate({"column": NO_CATCH}).model_copy(update={"sql": None})
+        blank = Column.model_validate(NO_CATCH)
         of_catch = [n for n, at in inner.items() if about(self.schema.columns[at], "of_catch")]
         changes: dict[str, Any] = {key: {} for key, _ in source if key.endswith("_columns")}
+        changes |= {"fill_down": [], "blank_catch": None}
         changes["columns"] = source.columns | dict.fromkeys([*of_catch, "species"], blank)
         if source.kind == "logbook" and is_row_per_event(source):
             changes["one_event_per"] = ["row"]

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from catchbook.ingest.batches import REMARKS
 from catchbook.ingest.formats.table import Chunk, Table, as_mask
-from catchbook.ingest.records import REMARKS
 from catchbook.ingest.shaping.computing import Computation, as_cells
 from catchbook.ingest.shaping.joining import Joined, Rows, with_columns
 from catchbook.ingest.shaping.parents import Parent

@@ -1,6 +1,6 @@
 """Reads a header's cells for an expression or a join, by the code that reads them for a field."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 
 import pandera.pandas as pandera
@@ -11,7 +11,7 @@ from catchbook.ingest.mapping import Binding, Mapping
 from catchbook.ingest.style import settle_style
 from catchbook.schemas import fields
 from catchbook.schemas.errors import RefusedFile
-from catchbook.schemas.settings.source import Column
+from catchbook.schemas.settings.source import Column, Source
 
 _NO_FIELD = "expression "
 
@@ -43,18 +43,17 @@ class Use:
         """Whether the order of day and month matters to it."""
         return self.reads in ("date", "time") and not self.spec.format
 
-    def converter(self, index: int, missing: list[str], style: Style, table: Table) -> Converter:
+    def converter(self, index: int, source: Source, style: Style, table: Table) -> Converter:
         """Reads it from a column of `table`."""
-        binding = Binding(self.name, (index,), self.spec)
-        return Converter(binding, _column(self.reads), missing, style, table.counts_from_1904)
+        binding, column = Binding(self.name, (index,), self.spec), _column(self.reads)
+        return Converter(
+            binding, column, source.missing, style, table.counts_from_1904, source.time_zone
+        )
 
     def read_as(self, reads: str, chunk: Chunk, style: Style, table: Table) -> Converted:
         """A chunk's only column, without units or codes."""
-        return (
-            replace(self, reads=reads, spec=Column(), feeds=self.name)
-            .converter(0, [], style, table)
-            .convert(chunk)
-        )
+        binding = Binding(self.name, (0,), Column())
+        return Converter(binding, _column(reads), [], style, table.counts_from_1904).convert(chunk)
 
 
 @cache
@@ -69,7 +68,11 @@ def style_of(table: Table, uses: list[Use], decimal: str | None) -> Style:
     schema = pandera.DataFrameSchema({use.name: _column(use.reads) for use in present})
     # A wide file has many columns of one field.
     mapping = Mapping({b.field: b for b in bindings})
-    mapping.catches = {str(n): b for n, b in enumerate(bindings) if mapping.bindings[b.field] != b}
+    mapping.catches = {
+        str(number): {b.field: b}
+        for number, b in enumerate(bindings)
+        if mapping.bindings[b.field] != b
+    }
     try:
         return settle_style(table, mapping, schema, decimal)
     except RefusedFile as refusal:

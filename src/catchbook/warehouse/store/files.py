@@ -83,7 +83,10 @@ class _Reader:
         config = self.job.config
         source, start_month = config.sources[self.source], config.fishery.year_start_month
         schema = config.shape.kinds[source.kind]
-        return Records(path, source, schema, self.scratch, self.source, start_month, self.shared)
+        gears = config.rules.shotless_gears
+        return Records(
+            path, source, schema, self.scratch, self.source, start_month, self.shared, gears
+        )
 
     def _one_file(self, sha256: str, progress: Progress) -> Read:
         records = self._open(self._content(sha256))

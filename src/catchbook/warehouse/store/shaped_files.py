@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -29,6 +30,7 @@ from catchbook.warehouse.store.jobs import Job, Outcomes
 from catchbook.warehouse.store.layout import forget_files
 from catchbook.warehouse.store.rows import Loader
 
+_Item = TypeVar("_Item")
 # The kinds in which an event may have caught nothing.
 _HAVE_ZEROS = ("logbook", "survey")
 _NO_CHILDREN = "The source has no file of its own yet, so the catch is not known. Add that file."
@@ -57,9 +59,8 @@ def read_shaped(
     progress: Progress,
 ) -> Outcomes:
     """If a file of a joined source is refused, none is stored, and only the refusals are given."""
-    with Loader(db, source, job.config) as loader:
-        reader = _Reader(loader, job, source, content, scratch, progress)
-        reader.read()
+    reader = _Reader(db, job, source, content, scratch, progress)
+    reader.read()
     refused = {key: o for key, o in reader.outcomes.items() if isinstance(o, RefusedFile)}
     if refused and job.config.sources[source].join:
         forget_files(db, [file.file_id for file in reader.files])
@@ -78,14 +79,15 @@ class _Reader:
 
     def __init__(
         self,
-        loader: Loader,
+        db: DuckDBPyConnection,
         job: Job,
         source: str,
         content: Callable[[str, str], Path],
         scratch: Path,
         progress: Progress,
     ) -> None:
-        self._loader, self._job, self._content = loader, job, content
+        self._db, self._job, self._content = db, job, content
+        self._loader: Loader
         self._scratch, self._progress = scratch, progress
         self._source = job.config.sources[source]
         self._plan = Plan(source, self._source, job.config.shape.kinds[self._source.kind])
@@ -104,15 +106,17 @@ class _Reader:
         self._parents = [self._parent(table_key(self._plan.name, n), join) for n, join in joins]
         if self.outcomes:
             return
-        try:
-            for file in self.files:
-                if file.source == self._plan.name:
-                    self._child(file)
-            if not any(isinstance(outcome, RefusedFile) for outcome in self.outcomes.values()):
-                for parent in self._parents:
-                    self._account_for(parent)
-        except RefusedParent as refusal:
-            self._refuse(self._file(refusal.file_id), refusal)
+        self._with_loader(self._child, [f for f in self.files if f.source == self._plan.name])
+        if self._parents and not any(isinstance(o, RefusedFile) for o in self.outcomes.values()):
+            self._with_loader(self._account_for, self._parents)
+
+    def _with_loader(self, work: Callable[[_Item], None], items: list[_Item]) -> None:
+        with Loader(self._db, self._plan.name, self._job.config) as self._loader:
+            try:
+                for item in items:
+                    work(item)
+            except RefusedParent as refusal:
+                self._refuse(self._file(refusal.file_id), refusal)
 
     def _file(self, file_id: int) -> _File:
         return self.files[file_id - self._job.last_id - 1]
@@ -123,10 +127,11 @@ class _Reader:
 
     def _parent(self, key: str, join: Join) -> Parent:
         wanted, files = self._plan.wanted() | set(map(header_key, join.on.values())), []
+        saving = join.model_copy(update={"time_zone": join.time_zone or self._source.time_zone})
         for file in (file for file in self.files if file.source == key):
             try:
                 path = self._content(file.sha256, file.name)
-                table = open_table(path, join, wanted, self._scratch)  # type: ignore[arg-type]
+                table = open_table(path, saving, wanted, self._scratch)
                 needed_by = f"sources.{self._plan.name}.join"
                 files.append(ParentFile(table, file.file_id, file.name, join, needed_by))
             except RefusedFile as refusal:
@@ -161,8 +166,7 @@ class _Reader:
     def _load(
         self, file: _File, table: Table, plan: Plan, lacking: tuple[str, ...]
     ) -> tuple[ShapedRecords, int]:
-        start_month = self._job.config.fishery.year_start_month
-        shaped = ShapedRecords(table, plan, self._parents, start_month, lacking)
+        shaped = ShapedRecords(table, plan, self._parents, self._job.config, lacking)
         try:
             rows_read = self._add(file, shaped)
         except Unsettled:
