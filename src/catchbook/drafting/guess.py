@@ -46,9 +46,10 @@ def guess_source(sample: Sample) -> Guess:
     keys = set(map(header_key, sample))
     for name, preset in PRESETS.items():
         headers = {header_key(column.column[0]) for column in preset.mapping().values()}
+        headers |= set(map(header_key, preset.known_by))
         if headers and len(headers & keys) >= 0.8 * len(headers):
             guess = Guess(preset.kind, name)
-            if "species" not in preset.columns and "species" not in keys:
+            if preset.columns and "species" not in preset.columns and "species" not in keys:
                 guess.columns["species"] = _no_species()
             return guess
     kind = _kind(sample)

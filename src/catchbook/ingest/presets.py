@@ -19,6 +19,8 @@ class Preset:
     columns: dict[str, Any] = field(default_factory=dict)
     from_area: dict[str, Callable[[str], object]] = field(default_factory=dict)
     one_event_per: list[str] = field(default_factory=list)
+    # The headers by which `init` knows a preset that has no `columns`.
+    known_by: tuple[str, ...] = ()
 
     def mapping(self) -> dict[str, Column]:
         """The columns, as the configuration would give them."""
@@ -128,6 +130,13 @@ PRESETS = {
     ),
     "fop": Preset("observer", "Queensland observer records, with the field names as headers."),
     "kapala": Preset("survey", "Kapala survey tows, with the field names as headers."),
+    # The keys of these two are in schemas/settings/presets, and are already part of the source.
+    "eflalo": Preset(
+        "logbook",
+        "[EFLALO](layouts.md#eflalo) logbooks, with trips, ICES rectangles as positions, and kW-days.",
+        known_by=("VE_REF", "FT_REF", "LE_ID", "LE_CDAT", "LE_RECT"),
+    ),
+    "datras": Preset("survey", "[DATRAS](layouts.md#datras) hauls: HL rows, joined to HH."),
 }
 _NONE = Preset("", "")
 

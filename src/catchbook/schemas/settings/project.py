@@ -13,6 +13,7 @@ from catchbook.schemas.settings.apportion import Apportion
 from catchbook.schemas.settings.engine import Engine
 from catchbook.schemas.settings.gate import Gate
 from catchbook.schemas.settings.own_fields import OwnField, shape_of
+from catchbook.schemas.settings.presets import with_presets
 from catchbook.schemas.settings.rules import Checks, Rules
 from catchbook.schemas.settings.source import Source
 from catchbook.schemas.shape import Shape
@@ -51,6 +52,8 @@ class Config(Section):
     apportion: list[Apportion] = Field(default_factory=list)
     # Each method checks its own keys.
     assess: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    _presets = model_validator(mode="before")(staticmethod(with_presets))
 
     @field_validator("sources")
     @classmethod
