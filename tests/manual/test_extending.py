@@ -99,7 +99,7 @@ def test_a_new_measure_is_imputed_totalled_explained_and_used(extended):
     )
     totals = "select pot_lifts, reported_pot_lifts, pot_lifts_se > 0 from annual_effort"
     assert extended.one(f"{totals} where gear = 'FPO' and fishing_year = 2000") == (1400, 800, True)
-    assert extended.one("select count(*) from changes where measure = 'pot_lifts'") == 2
+    assert extended.one("select count(*) from store.totals where measure = 'pot_lifts'") == 2
     explained = extended.command("explain", extended.ids_before[2])
     assert [(row["field"], row["value"]) for row in explained["donors"]] == [
         ("pots", 100),

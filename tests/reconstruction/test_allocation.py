@@ -1,6 +1,10 @@
 """Trips: filling blanks, sharing landed weight, and their checks. Expected values are worked by hand."""
 
+import shutil
+
+import pandas as pd
 import pytest
+from support import ROOT
 
 import catchbook
 
@@ -107,6 +111,16 @@ def test_what_cannot_be_allocated_is_flagged_and_counts_once(project):
     ]
 
 
+def test_a_landing_with_no_date_takes_its_trips(project):
+    project.load(ALLOCATE, logbook=LOG, landings="trip,date,species,catch_kg\nT1,,P,60\nT9,,P,7\n")
+    assert project.one("select cast(date as varchar), fishing_year from landings") == (
+        "2001-01-02",
+        2001,
+    )
+    assert project.one("select sum(catch_kg) from catch_series") == 70
+    assert project.flagged("landing_without_date") == [3]
+
+
 def test_landings_are_compared_with_trips_even_where_they_are_not_allocated(project):
     project.load(logbook=LOG, landings=LANDED.replace("P,60", "P,600") + "T2,2001-02-04,P,12\n")
     assert project.one("select sum(catch_kg) from catch") == 50
@@ -187,3 +201,37 @@ def test_the_times_of_trips_are_checked(project):
 def test_wrong_settings_are_refused_by_their_key(project, toml, message):
     with pytest.raises(catchbook.ConfigError, match=message):
         project.load(toml, logbook=LOG, landings=LANDED)
+
+
+def test_it_matches_groomer_and_each_planted_fault_is_flagged_or_corrected(project):
+    shutil.copytree(ROOT / "tests" / "cases" / "trip_landings", project.folder, dirs_exist_ok=True)
+    project.run()
+    found = catchbook.sql(
+        "select cast(event as int) as event_key, catch_kg, rule from effort join catch using (event_id) "
+        "left join corrections using (event_id, species) where species = 'SCH'",
+        project.folder,
+    )
+    both = pd.read_csv(project.folder / "expected_allocation.csv").merge(found, how="outer")
+    # groomer counts trip 14's transhipment again, adds trip 15's fins, and drops trip 17's second form.
+    differs = ~((both["catch_kg"].fillna(0) - both["allocated_kg"].fillna(0)).abs() < 0.01)
+    assert (len(both), set(both["trip"][differs])) == (719, {14, 15, 17})
+    ways = both["method"].map({1: "allocate_catch", 2: "allocate_effort", 3: "allocate_equal"})
+    assert (ways == both["rule"])[both["rule"].notna()].all()
+    landed = "select landed_kg from trips where trip in ('13', '14', '15', '18') order by trip"
+    assert project.column(landed) == pytest.approx([428.4, 485.9, 866.7, 7 * 30 * 1.95])
+    assert project.rows("select rule, line from flags where source = 'landed' order by line") == [
+        ("unknown_destination", 13),
+        ("landing_far_from_estimate", 20),
+        ("landing_on_two_forms", 245),
+    ]
+    assert project.rows(
+        "select distinct cast(event as int), rule from corrections join effort using (event_id) "
+        "where species is null order by 1"
+    ) == [
+        (2, "date_from_trip"),
+        (5, "after_landing"),
+        *((event, "fill_from_trip") for event in (8, 11, 14)),
+        (16, "no_position"),
+        (23, "mesh_in_inches"),
+        (26, "soak_too_long"),
+    ]

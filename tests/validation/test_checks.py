@@ -213,6 +213,7 @@ TESTED_ELSEWHERE = {
     *("catch_outside_trip", "estimate_without_landing", "event_without_trip", "trip_differs"),
     *("landed_before_departure", "landing_far_from_estimate", "landing_not_allocated"),
     *("landing_on_two_forms", "landing_without_factor", "landing_without_trip"),
+    "landing_without_date",
     *("species_dropped", "event_repeated", "fields_differ", "sheet_not_read"),
     *("no_share_donor", "apportion_unmatched", "no_conversion_factor", "no_mean_weight"),
     "event_reused",

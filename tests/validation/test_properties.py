@@ -107,6 +107,7 @@ def values_for(column):
         "integer": [0, 1, 12, 13, 1799, 1800, 2200, 2201],
         "date": [pd.Timestamp("2005-04-23").date()],
         "boolean": [True, False],
+        "timestamp": [pd.Timestamp("2005-04-23 06:00").to_pydatetime()],
     }
     return st.sampled_from([None, *by_type[about(column, "sql_type")]])
 

@@ -73,7 +73,7 @@ class Project:
         source = self.config.sources[source_name]
         settings = source.model_dump_json(exclude={"files", "database"}, exclude_defaults=True)
         own: list[object] = [(n, f.type, f.of, f.unit) for n, f in self.config.fields.items()]
-        own += {"date"}.intersection(self.config.rules.fill_from_trip)
+        own += {source.kind}.intersection(self.config.dated_by_trip)
         return fingerprint(READER_VERSION, self.config.fishery.year_start_month, settings, *own)
 
 

@@ -1,6 +1,8 @@
 """The `[fields]` and `[effort]` tables, and the shape of the records that follows from them."""
 
 import re
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, Literal
 
 import pandera.pandas as pa
@@ -9,8 +11,8 @@ from pydantic import Field, model_validator
 from catchbook.schemas import units
 from catchbook.schemas.effort import FIELDS, TOTALS, EffortField, Total
 from catchbook.schemas.errors import suggest
-from catchbook.schemas.fields import about, effort, field, widened
-from catchbook.schemas.kinds import KINDS, LOGBOOK, dated_by
+from catchbook.schemas.fields import RowRule, about, effort, field, widened
+from catchbook.schemas.kinds import KINDS
 from catchbook.schemas.own_names import RESERVED, by_public_name, own, public
 from catchbook.schemas.settings import Codes, Section, blaming
 from catchbook.schemas.shape import BUILT_IN, Shape
@@ -58,9 +60,14 @@ class OwnField(Section):
         )
 
 
-def shape_of(fields: dict[str, OwnField], totals: dict[str, str], trips_give_dates: bool) -> Shape:
-    """The built-in shape with the user's fields, which every kind has, and totals."""
-    if not (fields or totals or trips_give_dates):
+def shape_of(
+    fields: dict[str, OwnField], totals: dict[str, str], dated_by_trip: Collection[str]
+) -> Shape:
+    """The built-in shape with the user's fields, which every kind has, and totals.
+
+    A row of the kinds `dated_by_trip` needs no date if it names its trip.
+    """
+    if not (fields or totals or dated_by_trip):
         return BUILT_IN
     for table, names in (("fields", fields), ("effort", totals)):
         for name in names:
@@ -68,10 +75,13 @@ def shape_of(fields: dict[str, OwnField], totals: dict[str, str], trips_give_dat
                 _check_name(name, [*fields, *totals])
     columns = {own(name): given.column(name) for name, given in fields.items()}
     kinds = {name: widened(kind, columns) for name, kind in KINDS.items()}
-    if trips_give_dates:
-        rules = [dated_by("departed_at", "landed_at", "trip"), *about(LOGBOOK, "rules")[1:]]
-        kinds["logbook"] = widened(kinds["logbook"], {}, rules=rules)
-    measures = FIELDS | {
+    for name in dated_by_trip:
+        dated, *others = about(kinds[name], "rules")
+        kinds[name] = widened(kinds[name], {}, rules=[_or_on_a_trip(dated), *others])
+    # A later built-in that has the name of a user's field is not used.
+    hidden = {n: replace(FIELDS[n], used_when="false") for n in FIELDS.keys() & {*fields, *totals}}
+    measures = FIELDS | hidden
+    measures |= {
         own(name): EffortField(
             str(columns[own(name)].description),
             given.unit,
@@ -87,6 +97,14 @@ def shape_of(fields: dict[str, OwnField], totals: dict[str, str], trips_give_dat
         with blaming("effort", name):
             shape.totals[own(name)] = _total(name, formula, shape)
     return shape
+
+
+def _or_on_a_trip(rule: RowRule) -> RowRule:
+    return replace(
+        rule,
+        holds=lambda rows: rule.holds(rows) | rows["trip"].notna(),
+        holds_sql=f"{rule.holds_sql} or trip is not null",
+    )
 
 
 def _check_name(name: str, own_names: list[str]) -> None:

@@ -113,7 +113,13 @@ class Config(Section):
     @cached_property
     def shape(self) -> Shape:
         """The kinds of record and the measures of effort, with the user's own."""
-        return shape_of(self.fields, self.effort, "date" in self.rules.fill_from_trip)
+        return shape_of(self.fields, self.effort, self.dated_by_trip)
+
+    @property
+    def dated_by_trip(self) -> list[str]:
+        """The kinds whose rows can take their date from their trip."""
+        uses = {"logbook": "date" in self.rules.fill_from_trip, "landings": bool(self.allocate)}
+        return [kind for kind, is_used in uses.items() if is_used]
 
     @property
     def reference_files(self) -> list[str]:

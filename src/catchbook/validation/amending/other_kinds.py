@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from catchbook.ingest.reference import References
+from catchbook.models.database import quoted
 from catchbook.models.model import Model, model, union
 from catchbook.schemas.fields import about
 from catchbook.schemas.settings.project import Config
@@ -27,7 +28,10 @@ def models(config: Config, references: References) -> Iterator[Model]:
         if not (steps := steps_of(view, config, references)):
             yield model(f"{header}\n-- keep: view\n{rows}")
             continue
-        chain = Chain(rows, columns, shape.changeable(view))
+        known = columns
+        if name == "landings" and config.allocate:
+            rows, known = _with_trip_dates(rows, config), [*columns, "trip_date"]
+        chain = Chain(rows, known, shape.changeable(view))
         for step in steps:
             chain.apply(step)
         yield model(f"""-- name: ruled_{name}
@@ -44,6 +48,21 @@ def models(config: Config, references: References) -> Iterator[Model]:
         -- key: none
         -- keep: whole
         {union(logs)}""")
+
+
+def _with_trip_dates(landings: str, config: Config) -> str:
+    """The landings, each with the day on which the logbook has its trip end."""
+    ends = union(
+        f"select {quoted(name)} as source, upper(trip) as trip, "
+        "max(coalesce(cast(landed_at as date), date)) as trip_date from stored_events "
+        f"where source in ({', '.join(map(quoted, table.logbook))}) and trip is not null group by upper(trip)"
+        for table in config.allocate
+        for name in table.landings
+    )
+    return (
+        f"select l.*, e.trip_date from ({landings}) l "
+        f"left join ({ends}) e on e.source = l.source and e.trip = upper(l.trip)"
+    )
 
 
 def _reported(name: str, shape: Shape) -> tuple[str, list[str]]:

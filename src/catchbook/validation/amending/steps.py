@@ -40,6 +40,12 @@ def decided_columns(view: str, config: Config, references: References) -> list[s
 def steps_of(view: str, config: Config, references: References) -> list[Step]:
     """A view that has no steps is left as it was reported."""
     steps = [*_overrides(view, config, references), *_rules(view, config, references)]
+    if view == "landings" and config.allocate:
+        undated = quoted("The landing has no date.")
+        steps.append(
+            Step(_FILLING, "date_from_trip", "year is null", undated, {"date": "trip_date"})
+        )
+        steps.append(Step(_FILLING, "no_date", "year is null", undated, excludes=True))
     return [*steps, *_filling(config)] if view == "effort" else steps
 
 
