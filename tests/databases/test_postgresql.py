@@ -160,3 +160,20 @@ def test_no_password_is_left_anywhere(live, postgres):
     for path in filter(lambda path: path.is_file(), live.folder.rglob("*")):
         with pa.input_stream(path) as content:
             assert b"kelp" not in content.read(), path
+
+
+def test_a_password_in_the_query_is_not_quoted_back(project, postgres):
+    with pytest.raises(RefusedFile, match=r"LINE 1: .*password=\*\*\*") as caught:
+        snapshot(project, "select linked('password=kelp')", postgres.url())
+    assert "kelp" not in str(caught.value)
+
+
+def test_instants_from_a_server_in_utc_need_a_time_zone(project, postgres):
+    postgres.execute(f"alter database {postgres.name} set timezone = 'UTC'")
+    query = """select 'A' as vessel, timestamptz '2020-12-31 23:30:00.5Z' as date,
+        'COD' as species, 1 as catch_kg"""
+    configure(project, postgres.url(), query)
+    assert any("Set time_zone" in line for line in project.run().warnings)
+    configure(project, postgres.url(), query, 'time_zone = "Australia/Perth"')
+    assert project.run().warnings == []
+    assert project.column("select fishing_year from annual_catch") == [2021]

@@ -41,7 +41,8 @@ class Address:
         """A driver's words, without the passwords."""
         for secret in sorted(self.secrets, key=lambda secret: (-len(secret), secret)):
             text = re.sub(re.escape(secret), "***", text, flags=re.IGNORECASE)
-        return text
+        # A server quotes the query, which may have the password of a linked server.
+        return re.sub(r"(?i)\b(password|pwd)\s*=\s*[^\s;\"]+", r"\1=***", text)
 
 
 def address_of(database: Database, project: Path) -> Address:
