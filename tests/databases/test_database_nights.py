@@ -111,6 +111,15 @@ def test_a_stored_number_is_not_read_as_thousands_among_decimal_commas(project):
     assert (total(project), project.column("select line from rejects")) == (30, [21])
 
 
+def test_filling_down_needs_an_order(live):
+    sqlite(live, "insert into log values (0, null, '2021-05-07', 'COD', 1)")
+    configure(live, more='fill_down = ["vessel"]')
+    assert "Add ORDER BY" in live.run().warnings[0]
+    configure(live, query="select * from log order by rowid", more='fill_down = ["vessel"]')
+    assert live.run().status == 0
+    assert live.one("select vessel from effort where event_id = 'live:0'") == "B"
+
+
 def test_a_snapshot_can_be_withdrawn_while_the_query_fails(live):
     configure(live, query="select * from lost")
     live.run()

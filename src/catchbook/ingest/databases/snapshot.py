@@ -14,6 +14,7 @@ from catchbook.ingest.databases.fetching import BATCH_ROWS, Result, Rows
 from catchbook.ingest.databases.query import query_of
 from catchbook.ingest.databases.values import Column
 from catchbook.progress import Progress
+from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.settings.database import Database
 from catchbook.schemas.settings.source import Source
 
@@ -26,6 +27,11 @@ def write_snapshot(
     """Gives the number of rows, or raises `RefusedFile` if the whole result cannot be had."""
     address = address_of(database, project)
     query = query_of(database.query, project, address.backend)
+    if source.fill_down and not query.is_ordered:
+        raise RefusedFile(
+            "fill_down takes values from the row above, and the query gives its rows in no "
+            "particular order. Add ORDER BY to the query."
+        )
     with TemporaryDirectory(dir=target.parent) as scratch:
         spool = Path(scratch) / "rows"
         with closing(Result(address, query.sql, database.timeout_seconds)) as result:

@@ -13,7 +13,7 @@ from catchbook.warehouse.store.catalog import Catalog, Entry, State
 
 _REASONS: dict[State, str] = {
     "loaded": "It was set aside when the source changed between files and a database.",
-    "refused": "It was refused, and set aside when the source changed between files and a database.",
+    "refused": "It was not loaded, and was set aside when the source changed between files and a database.",
 }
 _STATES = {reason: state for state, reason in _REASONS.items()}
 
@@ -54,8 +54,9 @@ def change_origins(catalog: Catalog, config: Config, offered: list[Entry]) -> li
             catalog.entries ^= {entry, replace(entry, state=_STATES[entry.problem], problem="")}
             catalog.log(entry, "restored")
         for entry in leaving:
-            aside = replace(entry, state="withdrawn", problem=_REASONS[entry.state])
-            catalog.entries ^= {entry, aside}
+            # Whatever was not loaded is tried again when it returns.
+            reason = _REASONS["loaded" if entry.state == "loaded" else "refused"]
+            catalog.entries ^= {entry, replace(entry, state="withdrawn", problem=reason)}
             catalog.log(entry, "withdrawn")
         if files := sum(entry.state == "loaded" for entry in leaving):
             changes.append(Change(name, to_database, files))
