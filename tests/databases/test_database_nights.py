@@ -120,6 +120,35 @@ def test_filling_down_needs_an_order(live):
     assert live.one("select vessel from effort where event_id = 'live:0'") == "B"
 
 
+def test_a_result_can_be_filtered_and_joined_to_files(live):
+    live.write("inbox/trips.csv", "event,area\n1,North\n2,South\n")
+    keys = """join = [{ files = "inbox/trips.csv", on = ["event"] }]\nwhere = "catch_kg > 5"\n"""
+    by_area = (
+        "select area, sum(catch_kg) from catch join effort using (event_id) group by 1 order by 1"
+    )
+    for query, status in (("select * from log", 0), ("select * from lost", 4)):
+        configure(live, query=query, more=keys)
+        assert (live.run().status, live.rows(by_area)) == (status, [("North", 10.5), ("South", 20)])
+    nights = live.snapshot()
+    (live.folder / "warehouse.duckdb").unlink()
+    assert (live.run().status, live.snapshot()) == (4, nights)
+
+
+@pytest.mark.parametrize(("deliveries", "of_files"), [("snapshots", 7), ("additions", 107)])
+def test_a_result_is_a_snapshot_whatever_the_files_were(live, deliveries, of_files):
+    key = f'deliveries = "{deliveries}"\n'
+    live.write("inbox/1.csv", CSV)
+    live.write("inbox/2.csv", CSV.replace("A,", "B,").replace("100", "7"))
+    live.configure(FILES + key)
+    assert (live.run().status, total(live)) == (0, of_files)
+    configure(live, more=key)
+    assert (live.run().status, total(live)) == (0, 34.5)
+    sqlite(live, "delete from log where event = 2")
+    assert (live.run().status, total(live)) == (0, 14.5)
+    live.configure(FILES + key)
+    assert (live.run().status, total(live)) == (0, of_files)
+
+
 def test_a_snapshot_can_be_withdrawn_while_the_query_fails(live):
     configure(live, query="select * from lost")
     live.run()

@@ -162,9 +162,16 @@ def test_no_password_is_left_anywhere(live, postgres):
             assert b"kelp" not in content.read(), path
 
 
-def test_a_password_in_the_query_is_not_quoted_back(project, postgres):
-    with pytest.raises(RefusedFile, match=r"LINE 1: .*password=\*\*\*") as caught:
-        snapshot(project, "select linked('password=kelp')", postgres.url())
+@pytest.mark.parametrize(
+    ("query", "problem"),
+    [
+        ("-- Linked\nselect 'password=kelp', lost", '"lost" does not exist at line 2'),
+        ("select 'password=kelp'::text::integer", "invalid input syntax"),
+    ],
+)
+def test_a_password_in_the_query_is_not_quoted_back(project, postgres, query, problem):
+    with pytest.raises(RefusedFile, match=problem) as caught:
+        snapshot(project, query, postgres.url())
     assert "kelp" not in str(caught.value)
 
 

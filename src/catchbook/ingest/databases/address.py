@@ -42,6 +42,8 @@ class Address:
         for secret in sorted(self.secrets, key=lambda secret: (-len(secret), secret)):
             text = re.sub(re.escape(secret), "***", text, flags=re.IGNORECASE)
         # A server quotes the query, which may have the password of a linked server.
+        # PostgreSQL's excerpt can start in the middle of one, so only its line number is kept.
+        text = re.sub(r"(?m)^LINE (\d+): .*\n *\^", r"at line \1.", text)
         return re.sub(r"(?i)\b(password|pwd)\s*=\s*[^\s;\"]+", r"\1=***", text)
 
 
