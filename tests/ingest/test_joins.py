@@ -1,6 +1,8 @@
 """A source in several tables. The expected values are worked out by hand from the rows here."""
 
 import io
+import sqlite3
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -327,3 +329,34 @@ def test_check_tries_either_table_before_any_run(project):
     project.write("new/trips_9.csv", "Trip,vessel,date,hooks\n9,A,2020-03-01,5\n")
     parent = catchbook.check("new/trips_9.csv", project.folder)["file"]
     assert parent[["joined_table", "rows_loaded"]].values.tolist() == [[1, 1]]
+
+
+def test_cells_are_filled_down_before_rows_are_joined_or_filtered(project):
+    fish = "Trip,species,catch_kg\n1,COD,10\n2,HAD,5\n,COD,20\n"
+    set_up(project, 'fill_down = ["event"]\nwhere = "species = \'COD\'"', fish=fish).run()
+    assert project.rows(CATCH) == [("s:1", "COD", 10), ("s:2", "COD", 20)]
+
+
+def test_the_rows_of_a_database_are_joined_to_a_file(project):
+    with closing(sqlite3.connect(project.folder / "fish.db")) as db:
+        pd.read_csv(io.StringIO(text(FISH))).to_sql("fish", db)
+    project.write("inbox/trips.csv", TRIPS)
+    project.configure(f"""
+        [sources.s]
+        kind = "logbook"
+        database = {{ url = "sqlite:///fish.db", query = "select Trip, species, catch_kg from fish" }}
+        join = {JOIN}
+        columns.event = "Trip"
+        columns.catch_kg.once_per = []
+        """)
+    assert project.run().warnings == []
+    assert project.run().summary["files"] == []
+    assert project.column("select hooks from effort order by event_id") == [100, 200, 300]
+
+
+def test_a_parents_dates_are_as_written_where_they_are_text_or_a_key(project):
+    join = '[{ files = "inbox/trips*", on = "Trip" }, { files = "inbox/days*", on = "date" }]'
+    trips = "Trip,vessel,date\n1,A,25/01/2020\n2,B,05/01/2020\n"
+    days = "date,region\n25/01/2020,North\n05/01/2020,South\n"
+    set_up(project, "where = \"left(date, 2) = '05'\"", join, trips=trips, days=days).run()
+    assert project.rows("select event_id, month, region from effort") == [("s:2", 1, "South")]

@@ -69,8 +69,8 @@ def displacements(before: FileCounts, after: FileCounts) -> list[str]:
             warnings.append(f"{file} now has {read:,} rows, in place of {read_before:,}.")
         if superseded > superseded_before:
             warnings.append(
-                f"{superseded - superseded_before:,} rows of {file} are now superseded: a file that is "
-                "later in path order has the same events."
+                f"{superseded - superseded_before:,} rows of {file} are now superseded: a later "
+                "file has the same events."
             )
     if len(warnings) > 10:
         return [*warnings[:10], f"{len(warnings) - 10:,} more files are like this."]

@@ -1,5 +1,6 @@
 """Works out an expression for the rows of a chunk."""
 
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from catchbook.ingest.convert import Converted, Style
-from catchbook.ingest.formats.table import Table, as_mask, coded, decoded
+from catchbook.ingest.formats.table import Chunk, Table, as_mask, coded, decoded
 from catchbook.ingest.shaping.joining import Fault, Rows
 from catchbook.ingest.shaping.parents import Cells
 from catchbook.ingest.shaping.uses import Use
@@ -55,7 +56,11 @@ class Computation:
 
     def run(self, rows: Rows) -> tuple[pa.Array, NDArray[np.bool_]]:
         """The values, and which are unknown. A cell that made one so is added to the faults."""
-        size, read = len(rows.chunk.lines), [c.convert(rows.chunk) for c in self._converters]
+        size, as_written = len(rows.chunk.lines), _as_written(rows)
+        read = [
+            converter.convert(as_written if use.reads == "text" else rows.chunk)
+            for use, converter in zip(self._uses, self._converters, strict=True)
+        ]
         columns, unreadable = {"position": pa.arange(0, size)}, []
         for number, (found, index) in enumerate(zip(read, self._places, strict=True)):
             is_bad = np.zeros(size, dtype=bool)
@@ -73,6 +78,8 @@ class Computation:
         value = self._compiled.value
         if self._compiled.sql_type.startswith(("decimal", "float", "hugeint")):
             value = f"cast({value} as double)"
+        elif self._compiled.sql_type not in ("double", "boolean"):
+            value = f"cast({value} as varchar)"
         try:
             with _database().cursor() as db:
                 db.register("inputs", inputs)
@@ -92,6 +99,13 @@ class Computation:
         start = f'{self._key} needs "{use.header}" as {_NEEDED_AS[use.reads]}.'
         reasons = pc.binary_join_element_wise(start, reasons, " ")
         return Fault(at, self._field or use.header, decoded(found.texts.take(at)), reasons)
+
+
+def _as_written(rows: Rows) -> Chunk:
+    if not rows.written:
+        return rows.chunk
+    cells = [decoded(rows.written.get(i, texts)) for i, texts in enumerate(rows.chunk.cells)]
+    return replace(rows.chunk, cells=cells)
 
 
 def as_cells(values: pa.Array) -> Cells:

@@ -39,6 +39,8 @@ class Rows:
     parents: list[NDArray[np.intp]] = field(default_factory=list)
     # By column, the rows that have no such cell, because their parent or child is not there.
     absent: dict[int, NDArray[np.bool_]] = field(default_factory=dict)
+    # By column, a parent's dates as its file has them, where the chunk has them rewritten.
+    written: dict[int, pa.DictionaryArray] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
 
 
@@ -97,8 +99,9 @@ class Joined(Table):
         self.keys = []
         for number, parent in enumerate(parents):
             earlier = [*child.header, *(name for name, (at, _) in added.items() if at < number)]
-            self.keys.append([keys.need(earlier + lacking, name, key) for name in parent.join.on])
-            self.keys[-1] = [self.header.index((earlier + lacking)[i]) for i in self.keys[-1]]
+            earlier += lacking
+            names = [earlier[keys.need(earlier, name, key)] for name in parent.join.on]
+            self.keys.append([self.header.index(name) for name in names])
 
     def prepare(self, uses: list[Use], as_numbers: bool) -> None:
         """Has each parent read its cells for these uses."""
@@ -144,7 +147,10 @@ class Joined(Table):
         return np.concatenate(found)
 
     def _join(self, rows: Rows, number: int, columns: dict[int, Cells]) -> None:
-        parent, key = self.parents[number], [columns[i].texts for i in self.keys[number]]
+        parent, key = (
+            self.parents[number],
+            [rows.written.get(i, columns[i].texts) for i in self.keys[number]],
+        )
         found, is_blank = parent.find(key)
         rivals = parent.rivals(self._read[number])
         is_torn, is_orphan = rivals[found] >= 0, found < 0
@@ -171,10 +177,15 @@ class Joined(Table):
         heads, runs = pa.array(usable[is_start], mask=is_absent[is_start]), np.cumsum(is_start) - 1
         for index, (table, header) in enumerate(self.added.values(), len(self._child.header)):
             if table == number:
-                columns[index] = _spread(self._cells[number][header], heads, runs)
+                cells = self._cells[number][header]
+                numbers = None if cells.numbers is None else cells.numbers.take(heads).take(runs)
+                columns[index] = Cells(_spread(cells.texts, heads, runs), numbers)
+                if cells.written is not None:
+                    rows.written[index] = _spread(cells.written, heads, runs)
                 rows.absent[index] = is_absent
 
 
-def _spread(cells: Cells, heads: pa.Array, runs: NDArray[np.intp]) -> Cells:
-    texts = coded(decoded(cells.texts.take(heads))).take(runs)
-    return Cells(texts, None if cells.numbers is None else cells.numbers.take(heads).take(runs))
+def _spread(
+    texts: pa.DictionaryArray, heads: pa.Array, runs: NDArray[np.intp]
+) -> pa.DictionaryArray:
+    return coded(decoded(texts.take(heads))).take(runs)

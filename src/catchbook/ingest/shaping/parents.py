@@ -1,6 +1,6 @@
 """A joined table: the rows of all its files, found by their keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,14 @@ from catchbook.schemas.settings.origin import Join
 
 @dataclass(frozen=True)
 class Cells:
-    """A header's texts and, where the child's decimal mark might misread them, its numbers."""
+    """A header's texts and, where the child's decimal mark might misread them, its numbers.
+
+    Where its dates were rewritten, `written` has the file's own texts.
+    """
 
     texts: pa.DictionaryArray
     numbers: pa.Array | None
+    written: pa.DictionaryArray | None = None
 
 
 class Parent:
@@ -97,17 +101,15 @@ class Parent:
         if (asked := repr((sorted(headers), uses, as_numbers))) not in self._cells:
             styles = [(file, file.style(uses)) for file in self.files]
             as_numbers |= any(style.mark for _, style in styles)
-            dated = {use.header: use for use in uses if use.is_dated}
+            is_restated = any(style.orders or file.counts_from_1904 for file, style in styles)
+            dated = {use.header: use for use in uses if use.is_dated and is_restated}
             numeric = {use.header for use in uses if use.is_numeric and as_numbers}
-            self._cells[asked] = {
-                header: Cells(
-                    end_to_end([file.dates(dated[header], style) for file, style in styles])
-                    if header in dated
-                    else self.column(header),
-                    pa.concat_arrays([file.numbers(header, style) for file, style in styles])
-                    if header in numeric
-                    else None,
-                )
-                for header in headers
-            }
+            found = {header: Cells(self.column(header), None) for header in headers}
+            for header, use in dated.items():
+                texts = end_to_end([file.dates(use, style) for file, style in styles])
+                found[header] = Cells(texts, None, found[header].texts)
+            for header in numeric:
+                numbers = pa.concat_arrays([file.numbers(header, style) for file, style in styles])
+                found[header] = replace(found[header], numbers=numbers)
+            self._cells[asked] = found
         return self._cells[asked]

@@ -40,6 +40,7 @@ def departures(bench: Workbench, name: str, old_ids: set[int], new_ids: set[int]
     catch = f", with {' and '.join(amounts)} as reported" if amounts else ""
     why = "Its joined files no longer give" if source.join else "Its latest snapshot lacks"
     them = "it" if count == 1 else "them"
-    is_named = "event_key" in columns and source.columns.get("event")
-    changed = "" if is_named else ", unless with other values"
+    query = "select 1 from store.contents where source = ? and 'event' in string_split(fields, ' ')"
+    is_named = "event_key" in columns and bench.db.execute(query, [name]).fetchall()
+    changed = "" if is_named else f", though a corrected form of {them} may now count"
     return [f"The source {name} has lost {count:,} {noun}{catch}. {why} {them}{changed}."]

@@ -1,0 +1,51 @@
+"""Spark's workers read a joined source as one machine does."""
+
+import shutil
+
+import pytest
+from support import Project
+
+from catchbook.warehouse.core.flags import all_checks
+
+CONFIG = f"""
+checks.skip = {list(all_checks())}
+
+[sources.s]
+kind = "logbook"
+files = "fish*.csv"
+join = [{{ files = "trips.csv", on = "event" }}]
+where = "Status <> 'void'"
+columns.hooks.sql = "Skates * 100"
+"""
+SPARK = """
+[engine]
+name = "spark"
+threads = 1
+[engine.spark]
+"spark.sql.adaptive.enabled" = "false"
+"spark.sql.codegen.wholeStage" = "false"
+"spark.sql.shuffle.partitions" = "1"
+"""
+TRIPS = "event,vessel,date,Skates,Status\n" + "".join(
+    f"{n},A,2020-01-0{n},{n},{'void' if n == 4 else 'ok'}\n" for n in range(1, 5)
+)
+
+
+@pytest.mark.xdist_group("spark")
+@pytest.mark.skipif(not shutil.which("java"), reason="Spark needs Java")
+def test_a_joined_source_is_the_same_on_both_engines(tmp_path, monkeypatch):
+    duck, spark = Project(tmp_path / "duck"), Project(tmp_path / "spark")
+    for project, engine in ((duck, ""), (spark, SPARK)):
+        project.configure(CONFIG + engine)
+        project.write("trips.csv", TRIPS)
+        project.write("fish_1.csv", "event,species,catch_kg\n1,COD,10\n4,COD,40\n")
+        project.write("fish_2.csv", "event,species,catch_kg\n2,COD,20\n9,COD,90\n")
+    duck.run()
+    monkeypatch.delattr("catchbook.pipeline.files.reading.read_files")  # Only the workers may read.
+    spark.run()
+    assert spark.column("select hooks from effort order by event_id") == [100, 200, 300]
+    expected, found = duck.snapshot(), spark.snapshot()
+    for view in ("files", "rejects", "effort", "catch"):
+        assert found[view] == expected[view], view
+    links = "from store.links order by all"
+    assert spark.rows(links) == duck.rows(links)
