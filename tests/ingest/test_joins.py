@@ -360,3 +360,10 @@ def test_a_parents_dates_are_as_written_where_they_are_text_or_a_key(project):
     days = "date,region\n25/01/2020,North\n05/01/2020,South\n"
     set_up(project, "where = \"left(date, 2) = '05'\"", join, trips=trips, days=days).run()
     assert project.rows("select event_id, month, region from effort") == [("s:2", 1, "South")]
+
+
+def test_children_that_leave_do_not_turn_their_parent_into_a_zero_silently(project):
+    set_up(project).run()
+    project.write("inbox/fish.csv", FISH.replace("2,COD,20", ""))
+    (warning,) = project.run().warnings
+    assert warning.startswith("The source s has lost the catch of 1 event, with 20 kg as reported.")

@@ -38,7 +38,7 @@ def test_an_event_that_the_last_snapshot_lacks_is_gone_and_the_run_says_so(proje
     set_up(project, "snapshots")
     deliver(project, "r1", returns(a=1, b=437))
     assert deliver(project, "r2", returns(a=2, c=4)).warnings == [
-        "The source s has lost 1 event, with 437 kg as reported. Its latest snapshot lacks it."
+        "The source s has lost 1 event, with 437 kg as reported, because its last snapshot changed."
     ]
     assert deliver(project, "r0", returns(z=9)).summary["files"] == []
     assert project.rows(CATCH) == [("s:a", 2), ("s:c", 4)]
