@@ -71,7 +71,13 @@ def test_a_fault_in_the_table_does_not_quote_the_url(table, problem):
 def test_a_url_under_the_wrong_key_is_not_quoted(table, problem):
     with pytest.raises(ConfigError, match=problem) as caught:
         parse_config(f"{SOURCE}database = {table}")
-    assert "kelp" not in str(caught.value)
+    assert "kelp" not in printed(caught.value)
+
+
+def test_a_source_in_double_brackets_is_not_quoted():
+    with pytest.raises(ConfigError, match="takes a table") as caught:
+        parse_config(f'[[sources.live]]\ndatabase = {{ url = "{URL}", query = "select 1" }}')
+    assert "kelp" not in printed(caught.value)
 
 
 MALFORMED = [

@@ -39,7 +39,8 @@ class Workbench:
     def record_run(self, started: datetime) -> int:
         """Adds the run and the catalog to the store, and returns the run's number."""
         settings = self.project.config.model_dump(mode="json")
-        config = json.dumps(settings | {"reference_files": self.references.hashes}, sort_keys=True)
+        # The keys keep their order, because the user's rules and totals depend on it.
+        config = json.dumps(settings | {"reference_files": self.references.hashes})
         query = "select coalesce(max(run_id), 0) + 1 from store.runs"
         ((run_id,),) = self.db.execute(query).fetchall()
         row = [

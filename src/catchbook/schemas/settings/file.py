@@ -30,7 +30,8 @@ def validated(model: type[Model], given: object, place: list[str], text: str) ->
         return model.model_validate(given)
     except ValidationError as error:
         faults = [_describe(fault, model, place, text) for fault in error.errors()]
-        raise ConfigError("\n".join(dict.fromkeys(faults))) from error
+        # pydantic's own error quotes what it was given, which may hold a password.
+        raise ConfigError("\n".join(dict.fromkeys(faults))) from None
 
 
 def config_error(keys: list[str], problem: str, text: str) -> ConfigError:
@@ -63,7 +64,8 @@ def _describe(fault: ErrorDetails, model: type[BaseModel], place: list[str], tex
         choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
         problem = f'"{fault["input"]}" is not allowed. {suggest(str(fault["input"]), choices)}'
     elif fault["type"] in ("model_type", "dict_type"):
-        problem = f"{fault['input']!r} cannot stand here: this key takes a table of keys."
+        given = "This value" if "://" in repr(fault["input"]) else repr(fault["input"])
+        problem = f"{given} cannot stand here: this key takes a table of keys."
     elif inner := re.match(r"(\w*columns)\.(.+?): (.*)", problem):
         keys, problem = [*keys, inner[1], inner[2]], inner[3]
     return str(config_error([*place, *keys], problem, text))
