@@ -41,6 +41,22 @@ def years(*counts):
 
 
 CASES = {
+    "position_sign": (
+        log(
+            "latitude,longitude",
+            *(f"A,2000-01-0{n},P,1,-30,{115 if n < 5 else -115}" for n in range(1, 6)),
+        ),
+        [6],
+    ),
+    "length_outlier": ({"specimen": "length_cm\n" + "40\n" * 10 + "400\n"}, [12]),
+    "weight_length_disagree": (
+        {"specimen": "length_cm,weight_kg\n" + "40,1\n" * 10 + "40,1000\n"},
+        [12],
+    ),
+    "landing_outlier": (
+        {"landings": "year,species,catch_kg\n" + "2000,P,1\n" * 10 + "2000,P,1000\n"},
+        [12],
+    ),
     "field_differs": (log("event,trip", "A,2000-01-01,P,1,1,T1", "A,2000-01-01,Q,1,1,T2"), [2]),
     "missing_code": (log("gear", "A,2000-01-01,P,1,trawl", "A,2000-01-02,P,1,"), [3]),
     "unknown_code": ({"specimen": "length_cm,sex\n1,F\n1,unknown\n1,7\n"}, [4]),

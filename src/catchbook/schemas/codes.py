@@ -1,5 +1,6 @@
 """The one way in which a code that someone typed is matched to the warehouse's."""
 
+import re
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
@@ -9,6 +10,15 @@ from catchbook.schemas.errors import suggest
 def folded(spelling: str) -> str:
     """What spellings that differ only in case have in common."""
     return spelling.upper()
+
+
+def bare(spelling: str) -> str | None:
+    """A numeric code without what a spreadsheet adds or drops: separators in a long one, and leading zeros."""
+    if re.fullmatch(
+        r"\d{1,3}([ ,.'])\d{3}(\1\d{3})+|\d{1,3}[ ,']\d{3}|\d+(-\d+){2,}|\d+", spelling, re.ASCII
+    ):
+        return re.sub(r"\D", "", spelling).lstrip("0")
+    return None
 
 
 def matches(patterns: list[str], *names: str | None) -> bool:

@@ -35,13 +35,14 @@ def calendar(fields: Collection[str]) -> dict[str, str]:
     return parts | {"fishing_year": f"cast({parts['year']} - {before_start} as integer)"}
 
 
-def event_facts(shape: Shape, date: str = "t.date") -> dict[str, str]:
-    """What several models need to know of the events `t`."""
+def event_facts(shape: Shape, date: str = "t.date", files: str = "t") -> dict[str, str]:
+    """What several models need to know of the events `t`. `files` says which columns they have."""
     effort = ", ".join(f"t.{name}" for name in shape.effort)
     return {
         "is_monthly": f"{date} is null",
         "greatest_effort": f"greatest({effort})",
         "effort_hash": f"hash({effort})",
+        "has_effort": " or ".join(f"{files}.has_{name}" for name in shape.effort),
     }
 
 

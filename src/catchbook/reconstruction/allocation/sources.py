@@ -40,7 +40,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
             e.event_key, p.pairing || ':' || upper(e.trip) as trip_key, e.gear,
             case p.pairing {" ".join(efforts)} end as effort, p.catch_turn, p.effort_turn, p.equal_turn
         from imputed_effort e join pairings p on p.source = e.source
-        where p.pairing > 0 and e.trip is not null and e.exclusion is distinct from 'nil_return'""")
+        where p.pairing > 0 and e.trip is not null and coalesce(e.exclusion, '') not in ('nil_return', 'not_fished')""")
     (overlaid,) = models_in(Path(__file__).parents[1] / "weight", "weighed_catch.sql")
     yield overlaid.renamed(
         {overlaid.name: "estimated_catch", "changed_weights": "estimated_weights"}

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.ingest.reference import References
 from catchbook.models.model import Model, made, model, union
-from catchbook.schemas.codes import Speller
+from catchbook.schemas.codes import Speller, bare
 from catchbook.schemas.fields import about
 from catchbook.schemas.settings.project import Config
 from catchbook.schemas.shape import Shape
@@ -85,7 +85,8 @@ def _codes(references: References, given: dict[str, list[str]], db: DuckDBPyConn
         listed = references.aliases.get(field, {})
         others = [*counts[field], *(references.groups if field == "species" else [])]
         others += given.get(field, [])
-        spell = Speller(listed.items(), [*(_USUAL_GEARS if field == "gear" else ()), *others])
+        pairs = [*listed.items(), *_near_spellings(others, listed)]
+        spell = Speller(pairs, [*(_USUAL_GEARS if field == "gear" else ()), *others])
         rows += [
             (field, spelling, spell(spelling), counts[field].get(spelling, 0))
             for spelling in dict.fromkeys([*others, *listed])
@@ -93,6 +94,16 @@ def _codes(references: References, given: dict[str, list[str]], db: DuckDBPyConn
     return pa.Table.from_pylist(
         [dict(zip(_COLUMNS.names, row, strict=True)) for row in rows], _COLUMNS
     )
+
+
+def _near_spellings(spellings: list[str], listed: dict[str, str]) -> Iterator[tuple[str, str]]:
+    """Those that differ from just one listed code in their separators or leading zeros, each with that code."""
+    codes: dict[str | None, set[str]] = defaultdict(set)
+    for spelling, code in listed.items():
+        codes[bare(spelling)].add(code)
+    for spelling in spellings:
+        if bare(spelling) and len(found := codes[bare(spelling)]) == 1:
+            yield spelling, min(found)
 
 
 def coded_views(shape: Shape, changed: Container[str]) -> Iterator[Model]:

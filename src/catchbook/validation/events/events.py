@@ -49,7 +49,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
         union all select {", ".join(columns)} from merged_events
     )"""
     facts = {f"has_{name}": f"f.has_{name}" for name in supplied(shape)}
-    facts |= event_facts(shape, calendar(columns)["date"])
+    facts |= event_facts(shape, calendar(columns)["date"], "f")
     facts["is_dated_by_trip"] = f"t.date is null and {UNDATED} and {TRIP_TIME} is not null"
     yield model(f"""-- name: stored_events
         -- One row per logbook event of any year, as reported.

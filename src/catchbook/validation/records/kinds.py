@@ -18,11 +18,12 @@ def models(config: Config, references: References) -> Iterator[Model]:
     shape = config.shape
     time_and_place = ("date", "year", "month", "area", "latitude", "longitude")
     yield model(f"""-- name: records
-        -- One row per event or record of any kind that has a time or a place.
+        -- One row per event or record of any kind that has a time or a place. Records of one source
+        -- and `period` are always seen together.
         -- key: none
         -- kind: view
-        select {", ".join([*_ORIGIN, *time_and_place])} from events
-        union all {_of_kinds(shape, shape.other_kinds, time_and_place)}""")
+        select {", ".join([*_ORIGIN, *time_and_place])}, fishing_year as period from events
+        union all select *, 0 from ({_of_kinds(shape, shape.other_kinds, time_and_place)}) as others""")
     of_species = ("fishing_year", "species", "latitude", "longitude", "catch_kg", "catch_count")
     naming = [name for name, kind in shape.other_kinds.items() if "species" in kind.columns]
     yield model(f"""-- name: species_records

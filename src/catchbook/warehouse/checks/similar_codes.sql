@@ -1,7 +1,11 @@
--- Two codes differ only in leading zeros, spaces or a final full stop, as when Excel turns 007
+-- Two codes differ only in leading zeros, spaces, the separators of a long number or a final full stop, as when Excel turns 007
 -- into 7. They stay apart until `codes` or an alias joins them.
 with stripped as (
-    select distinct field, code, regexp_replace(upper(code), '^0+| |[.]$', '', 'g') as bare
+    select distinct field, code, regexp_replace(
+        upper(code),
+        case when regexp_matches(code, '^[0-9]{1,3}([-,.''][0-9]{3})+$') and length(code) > 5 then '^0+|[^0-9]' else '^0+| |[.]$' end,
+        '', 'g'
+    ) as bare
     from core.codes
     where records > 0
 )
