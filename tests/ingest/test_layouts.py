@@ -219,3 +219,14 @@ def test_merged_cells_serve_each_of_their_rows_but_a_merged_weight_counts_once(m
 def test_a_key_that_cannot_apply_is_refused(project, keys, message):
     with pytest.raises(ConfigError, match=message):
         project.load(source=keys, logbook="")
+
+
+def test_cells_with_no_catch_give_no_record_but_every_row_gives_one():
+    assert read(SPARSE.replace("5,,5", "5,0,5"), fields=CAUGHT, species_columns=PATTERN)[0] == [
+        (2, "COD", 5), (3, "COD", 0), (4, "COD", 1), (4, "had", 2)
+    ]  # fmt: skip
+    rows = "species,2019,2020\nCOD,,0\nHAD,,\n"
+    found = read(
+        rows, "landings", "species year catch_kg", year_columns="{year}", blank_catch="none"
+    )
+    assert found[0] == [("COD", 2020, 0), ("HAD", 2019, 0)]

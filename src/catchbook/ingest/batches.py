@@ -39,7 +39,8 @@ class Batch:
     """Some of a file's rows.
 
     `records` has every field, `line`, and `<field>__text` for each field that the schema checks.
-    Its columns may be dictionary-coded. A row of a wide file gives one record a catch column.
+    Its columns may be dictionary-coded. A row of a wide file gives one record a catch column,
+    or, where blanks or zeros are no catch, one for each cell that has a catch and at least one.
     Where repeats count once it has `row_hash`, and where each row is an event, `row_text`.
 
     Logbook records that have the same number in `runs` agree on all but the catch.
@@ -185,12 +186,13 @@ class Assembler:
                 columns |= {name: dated[name] for name in ("year", "month", "date")}
             if "row_hash" in shared:  # A row's records must not pass for repeats of each other.
                 columns["row_hash"] = pa.array(shared["row_hash"].to_numpy() + np.uint64(turn))
-            if self.mapping.drops_blanks:
-                is_caught = np.isin(np.arange(size), wide.caught_rows(cells, self.mapping, size))
-                for name in cells.keys() & self.source.wide_amounts:
-                    columns[name] = pc.if_else(is_caught, decoded(columns[name]), 0.0)
             own.append(columns)
-        return wide.every_cell(shared, own), np.tile(np.arange(size), len(own))
+        if not (self.mapping.drops_blanks or self.mapping.drops_zeros):
+            return wide.every_cell(shared, own), np.tile(np.arange(size), len(own))
+        caught = [wide.caught_rows(cells, self.mapping, size) for cells in catches.values()]
+        # A row with no catch is a zero in the first column. Without a species it could pass for a nil return.
+        nothing = own[0] | {name: pa.repeat(0.0, size) for name in self.source.wide_amounts}
+        return wide.some_cells(shared, own, caught, nothing)
 
     def _refuse_a_second_header(self, chunk: Chunk, columns: list[Converted]) -> None:
         """Files joined end to end may order their columns differently."""

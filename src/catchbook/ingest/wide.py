@@ -36,6 +36,28 @@ def caught_rows(cells: dict[str, Converted], mapping: Mapping, size: int) -> Row
     return np.flatnonzero(gives)
 
 
+def some_cells(
+    shared: Columns, own: list[Columns], caught: list[Rows], nothing: Columns
+) -> tuple[pa.Table, Rows]:
+    """The records of the `caught` rows of each catch column, row by row, and the row of each.
+
+    A row that caught nothing has the one record `nothing`, so that it still counts.
+    """
+    size = len(shared["line"])
+    own, caught = [*own, nothing], [*caught, np.setdiff1d(np.arange(size), np.concatenate(caught))]
+    order = np.argsort(np.concatenate(caught), kind="stable")
+    rows = np.concatenate(caught)[order]
+    names = {name for columns in own for name in columns}
+    records = {}
+    for name, column in shared.items():
+        if name in names:
+            parts = (decoded(c.get(name, column).take(r)) for c, r in zip(own, caught, strict=True))
+            records[name] = pa.concat_arrays(parts).take(order)
+        else:
+            records[name] = column.take(rows)
+    return pa.table(records), rows
+
+
 def has_value(cells: list[Converted], value: float | None) -> bool:
     """Whether any of these columns has this value. A cell that was rejected has none."""
     for found in cells:

@@ -24,7 +24,7 @@ def models(config: Config, references: References) -> Iterator[Model]:
             (select count(distinct line) from store.rejects r where r.file_id = f.file_id) as rows_rejected
         from core.loaded_files f
         left join fates x on x.file_id = f.file_id
-        group by f.file_id, f.rows_read, f.records_per_row""")
+        group by f.file_id, f.rows_read""")
 
 
 def _fates(shape: Shape) -> Iterator[str]:
@@ -37,10 +37,16 @@ def _fates(shape: Shape) -> Iterator[str]:
             joined = (
                 "left join core.superseded s on s.event_key = t.event_key and s.file_id = t.file_id"
             )
-        yield f"select t.file_id, {fate} as fate, count(*) as n from store.{table} t {joined} group by all"
+        # Counting lines is slower, so it is kept for the files whose rows are several records.
+        for count, per_row in (("count(*)", "= 1"), ("count(distinct t.line)", "> 1")):
+            yield (
+                f"select t.file_id, {fate} as fate, {count} as n from store.{table} t {joined} "
+                f"where t.file_id in (select file_id from core.loaded_files where records_per_row {per_row}) "
+                "group by all"
+            )
 
 
 def _rows(fate: str) -> str:
-    records = f"coalesce(sum(x.n) filter (where x.fate = '{fate}'), 0) // f.records_per_row"
+    records = f"coalesce(sum(x.n) filter (where x.fate = '{fate}'), 0)"
     others = f"select sum(row_count) from store.fates o where o.file_id = f.file_id and o.fate = '{fate}'"
     return f"cast({records} + coalesce(({others}), 0) as bigint)"
