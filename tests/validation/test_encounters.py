@@ -23,7 +23,7 @@ def test_the_first_row_by_date_in_any_file_is_the_release_even_if_it_arrives_lat
         "select date, days_at_liberty, release_length_cm, length_cm, girth, released "
         "from tag_recaptures order by 1"
     ) == [(date(2020, 3, 1), 60, 50, 55, 28, True), (date(2021, 1, 1), 366, 50, 60, 30, None)]
-    assert project.flagged("tag_recaptured_twice") == []
+    assert project.flagged("tag_recaptured_twice") == project.flagged("tag_released_twice") == []
     assert project.one("select sum(rows_loaded) from files") == 5
     nights = project.snapshot()
     project.run(full=True)

@@ -4,7 +4,7 @@ with numbered as (
         r.*,
         row_number() over (partition by upper(r.tag) order by r.date, r.source, f.path_rank, r.line) as turn,
         min(r.date) over (partition by upper(r.tag)) as first_date
-    from tag_release_records r
+    from released_tags r
     join loaded_files f on f.file_id = r.file_id
     where r.tag is not null
 )
