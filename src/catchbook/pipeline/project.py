@@ -74,6 +74,8 @@ class Project:
         settings = source.model_dump_json(exclude={"files", "database"}, exclude_defaults=True)
         own: list[object] = [(n, f.type, f.of, f.unit) for n, f in self.config.fields.items()]
         own += {source.kind}.intersection(self.config.dated_by_trip)
+        if any(column and column.total for column in source.columns.values()):
+            own.append(self.config.rules.shotless_gears)
         return fingerprint(READER_VERSION, self.config.fishery.year_start_month, settings, *own)
 
 
