@@ -22,7 +22,7 @@ from catchbook.schemas.settings.rules import Rules
 from catchbook.schemas.settings.source import Source
 
 # Raise this when a change here would read a stored file differently: the next run reads all again.
-READER_VERSION = 1
+READER_VERSION = 2
 
 
 @dataclass

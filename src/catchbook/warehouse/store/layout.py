@@ -21,6 +21,8 @@ _PER_FILE = {
         "records_per_row integer, fields varchar, unread varchar"
     ),
     "rejects": "line bigint, field varchar, value varchar, reason varchar",
+    # The event and species of each rejected row, as far as they could be read.
+    "rejected_catch": "line bigint, event_key bigint, species varchar",
     "unknown_codes": "line bigint, field varchar, value varchar",
     "notes": "line bigint, rule varchar, message varchar",
     # The rows that gave neither a record nor a reject: those filtered, and those of a joined table.

@@ -27,17 +27,15 @@ _ADD_JOINS = """
     create table store.links (file_id integer, line bigint, last_line bigint, parent_id integer, parent_line bigint);
     alter table store.catalog add column arrival integer default 0;
 """
-# Format 1 read a merged cell on its first row only.
-_READ_WORKBOOKS_AGAIN = """
-    update store.contents set reading = null
-    where sha256 in (select sha256 from store.catalog where contains(lower(file), '.xls'));
+_ADD_REJECTED_CATCH = """
+    create table store.rejected_catch (file_id integer, line bigint, event_key bigint, species varchar);
 """
 # The SQL that turns the format before into this one.
 MIGRATIONS = {
     2: _MARK_DUPLICATES.format("logbook_catch")
     + _MARK_DUPLICATES.format("survey")
     + _ADD_JOINS
-    + _READ_WORKBOOKS_AGAIN
+    + _ADD_REJECTED_CATCH
 }
 
 

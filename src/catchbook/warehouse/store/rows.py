@@ -138,10 +138,18 @@ class Loader:
 
     def _write_other(self, batches: list[tuple[int, Batch]]) -> None:
         records = _joined([(file_id, _plain(batch.records)) for file_id, batch in batches])
-        records = records.filter(self._set_aside(batches, self._breaks_schema(records)))
+        is_accepted = self._set_aside(batches, self._breaks_schema(records))
         if about(self._schema, "has_events"):
             records = records.append_column("event_key", self._named(records)["event_key"])
-        self._insert(self._source.kind, records)
+            self._note_rejected(records.filter(~is_accepted))
+        self._insert(self._source.kind, records.filter(is_accepted))
+
+    def _note_rejected(self, records: pa.Table) -> None:
+        """An event's catch is not zero because its row was rejected, so the event is noted."""
+        with _registered(
+            self._db, batch=records.select(["file_id", "line", "event_key", "species"])
+        ):
+            self._db.execute("insert into store.rejected_catch by name select * from batch")
 
     def _write_logbook(self, batches: list[tuple[int, Batch]]) -> None:
         """An event's rows mostly follow each other, so only the first of each run is named."""
@@ -159,16 +167,18 @@ class Loader:
         heads, run = _joined(firsts), np.concatenate(runs)
         catch = _joined([(n, _plain(batch.records.select(of_rows))) for n, batch in batches])
         is_suspect = self._breaks_schema(heads)[run] | self._breaks_schema(catch)
+        named = self._named(heads)
+        keys = named["event_key"]
         if not (is_accepted := self._set_aside(batches, is_suspect)).all():
+            rejected = catch.filter(~is_accepted)
+            self._note_rejected(rejected.append_column("event_key", keys.take(run[~is_accepted])))
             catch, run = catch.filter(is_accepted), run[is_accepted]
         lines = np.full(count, _NO_LINE)
         np.minimum.at(lines, run, catch["line"].to_numpy())
-        named = self._named(heads)
         # Runs of one event that agree, as in a file that is sorted by species, are stored once.
         is_stored = lines != _NO_LINE
         is_stored[is_stored] = ~self._events_seen.add(named["version"].to_numpy()[is_stored])
         heads = heads.drop_columns("line").append_column("line", pa.array(lines))
-        keys = named["event_key"]
         self._insert("logbook_events", heads.append_column("event_key", keys).filter(is_stored))
         self._insert("logbook_catch", catch.append_column("event_key", keys.take(run)))
 
