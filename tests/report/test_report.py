@@ -150,3 +150,16 @@ def test_a_rule_on_landings_is_listed_with_its_line(project):
     project.run(report=True)
     page = (project.folder / "report.html").read_text(encoding="utf-8")
     assert re.search(r"<td>in_tonnes</td>.*inbox/landings.csv, line 3<br>", page)
+
+
+def test_the_table_of_rows_has_every_fate(project, tmp_path):
+    project.load(
+        source="where = \"vessel <> 'RV'\"",
+        logbook="vessel,date,species,catch_kg\nA,2001-01-01,P,1\nRV,2001-01-01,P,2\nRV,2001-01-02,P,2\n",
+    )
+    project.run(report=True, full=True)
+    text = in_browser(project.folder / "report.html", tmp_path)["text"]
+    assert (
+        "Rows\tLoaded\tDuplicate\tSuperseded\tRejected\tFiltered\nlogbook\t1\t3\t1\t0\t0\t0\t2"
+        in text
+    )

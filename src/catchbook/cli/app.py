@@ -80,7 +80,9 @@ def _run_and_show(project: Path, choices: Choices, as_json: bool) -> int:
 @app.command()
 def demo(
     directory: Annotated[Path | None, Argument(metavar="[DIR]", show_default=False)] = None,
-    example: Annotated[str, Option(metavar="NAME", help="The example.")] = "wa_shark",
+    example: Annotated[
+        str, Option(metavar="NAME", help="wa_shark, qld_shark, nsw_dogshark or pot_fishery.")
+    ] = "wa_shark",
     project: Annotated[Path, Option(metavar="DIR", help="The same as DIR.")] = DEMO,
     as_json: Json = False,
 ) -> None:

@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from catchbook.examples.qld_records import write_qld_shark
-from catchbook.examples.records import write_wa_shark
+from catchbook.examples.records import write_pot_fishery, write_wa_shark
 from catchbook.schemas.errors import ConfigError, suggest
 from catchbook.warehouse.connection import published
 
@@ -14,6 +14,7 @@ EXAMPLES: dict[str, Callable[[Path], None] | None] = {
     "wa_shark": write_wa_shark,
     "qld_shark": write_qld_shark,
     "nsw_dogshark": None,
+    "pot_fishery": write_pot_fishery,
 }
 
 
@@ -44,5 +45,7 @@ def suggestions(folder: Path) -> list[str]:
         corrected = db.execute(
             "select event_id from corrections where donor = 'vessel_year' order by event_id limit 1"
         ).fetchall()
+        has_trips = db.execute("select 1 from trips where landed_kg > 0 limit 1").fetchall()
     explain = [f"explain {event_id}" for (event_id,) in corrected]
-    return [*explain, 'sql "select * from estimates limit 20"']
+    trips = ['sql "select * from trips limit 20"'] if has_trips else []
+    return [*explain, *trips, 'sql "select * from estimates limit 20"']

@@ -10,6 +10,7 @@ from catchbook.ingest.presets import PRESETS
 from catchbook.simulate.files import write_csv
 from catchbook.simulate.fleet import simulate_fleet
 from catchbook.simulate.observers import observe
+from catchbook.simulate.pots import PotFishery, simulate_pots
 from catchbook.simulate.returns import spoil
 from catchbook.simulate.tags import Truth, tag_sandbar
 
@@ -39,3 +40,17 @@ def write_wa_shark(folder: Path) -> None:
     )
     for name, table in zip(("releases", "recaptures"), tags, strict=True):
         write_csv(table, folder / "inbox" / f"simulated_tag_{name}.csv")
+
+
+def simulated_pot_fishery() -> PotFishery:
+    """The fishery of the example `pot_fishery`, with its truth."""
+    return simulate_pots(np.random.default_rng(2014))
+
+
+def write_pot_fishery(folder: Path) -> None:
+    """Ten years of trips, daily hauls and landings."""
+    fishery, inbox = simulated_pot_fishery(), folder / "inbox"
+    inbox.mkdir()
+    for name in ("trips", "hauls", "landings"):
+        rows = getattr(fishery, name)
+        rows.to_csv(inbox / f"simulated_{name}.csv", index=False, lineterminator="\n")
