@@ -2,8 +2,11 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
 from support import Project
 
 import catchbook
@@ -127,3 +130,48 @@ def test_a_surveys_specimens_are_the_lengths_of_its_fleet(counted, tmp_path):
         [2002, 7, 4, 0, 0, 1, 0, 0, 1],
     ]
     assert "1 specimens have no year" in " ".join(manifest["warnings"])
+
+
+def test_a_real_longline_survey_goes_to_an_index_per_hook_the_report_and_jabba(real, real_data):
+    """The counts, and so the exported catch, are of the hooks observed, not of all that were set."""
+    project = real(
+        "iphc_longline",
+        '[assess.by_area]\nmethod = "cpue"\nspecies = "54"\noffset = "hooks_observed"\n'
+        'factors = ["fishing_year", "area"]',
+    )
+    assert project.run(report=True).status == 0
+    page = (project.folder / "report.html").read_text(encoding="utf-8")
+    assert ("54, in numbers" in page, "Hooks set" in page, "Catch (t)" in page) == (
+        True,
+        True,
+        False,
+    )
+
+    counts, sets = (
+        pd.concat(map(pd.read_csv, (real_data / "iphc_longline").glob(f"{name}_202*.csv")))
+        for name in ("counts", "sets")
+    )
+    counts["fish"] = counts["Number Observed"] * (counts["IPHC Species Code"] == 54)
+    rows = counts.groupby("Stlkey").agg(fish=("fish", "sum"), hooks=("HooksObserved", "max"))
+    rows = rows.join(sets.set_index("Stlkey")).rename(columns={"IPHC Stat Area": "area"})
+    totals = rows.groupby("Year")[["fish", "hooks"]].sum()
+    # An area that never has a dogfish says nothing about the years.
+    rows = rows[rows.groupby("area")["fish"].transform("max") > 0]
+    peer = smf.glm(
+        "fish ~ C(Year) + C(area)", rows, family=sm.families.Poisson(), offset=np.log(rows["hooks"])
+    ).fit(scale="X2", tol=1e-12)
+    ratio, ratio_se = np.exp(peer.params.iloc[1]), peer.bse.iloc[1]
+    index = np.array([1, ratio]) * 2 / (1 + ratio)
+    se = 2 * ratio / (1 + ratio) ** 2 * ratio_se
+
+    manifest, tables = exported(project, "jabba", project.folder / "out", indices="by_area")
+    assert list(tables["cpue"]["by_area"]) == pytest.approx(index, rel=1e-6)
+    assert list(tables["se"]["by_area"]) == pytest.approx(
+        np.sqrt(np.log1p((se / index) ** 2)), rel=1e-6
+    )
+    assert tables["catch"].values.tolist() == [[2020, 2152], [2021, 1931]]
+    assert (manifest["catch_unit"], manifest["index_measures"]) == ("fish", {"by_area": "numbers"})
+    assert project.column(
+        "select estimate from estimates where assessment = 'by_area' and quantity = 'fish_per_effort' "
+        "order by fishing_year"
+    ) == pytest.approx(list(totals["fish"] / totals["hooks"]))

@@ -114,7 +114,7 @@ def test_a_fishery_in_numbers_shows_its_fish_and_each_gears_own_effort(project, 
     )
     assert drawn(project, monkeypatch) == {
         "Days, logbook": ("Days fished", [6], [6]),
-        "Pots, logbook (FPO only)": ("Pots, added over events", [60], [30]),
+        "Pots, logbook (FPO only)": ("Pots (sum)", [60], [30]),
         "Hooks set, logbook (longline only)": ("Hooks set", [1500], [1500]),
         "Pot lifts, logbook (FPO only)": ("Pot lifts", [90], [60]),
         "CRE, in numbers": ("Catch (number of fish)", [12]),
@@ -160,6 +160,6 @@ def test_the_table_of_rows_has_every_fate(project, tmp_path):
     project.run(report=True, full=True)
     text = in_browser(project.folder / "report.html", tmp_path)["text"]
     assert (
-        "Rows\tLoaded\tDuplicate\tSuperseded\tRejected\tFiltered\nlogbook\t1\t3\t1\t0\t0\t0\t2"
+        "read\tLoaded\tDuplicate\tSuperseded\tRejected\tFiltered\nlogbook\t1\t1\t1\t0\t0\t0\t2"
         in text
     )

@@ -32,7 +32,7 @@ def measures_of(db: DuckDBPyConnection, source: str, shape: Shape) -> list[Measu
     found = [_total(db, source, name, total.label) for name, total in shape.published.items()]
     for name in filter(is_own, shape.effort):
         unit = about(shape.kinds["logbook"].columns[name], "unit")
-        label = f"{_in_words(name)}{f' ({unit})' if unit else ''}, added over events"
+        label = f"{_in_words(name)} (sum{f', {unit}' if unit else ''})"
         found.insert(0, _field(db, source, name, label))
     if not any(measure.is_of_all for measure in found):
         found.insert(0, _field(db, source, "days", "Days fished"))

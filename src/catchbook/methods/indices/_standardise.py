@@ -96,8 +96,6 @@ def standardise(
     yearly = labels | {"fishing_year": years}
     result.add("relative_cpue", index, se=se, lower=lower, upper=upper, **yearly)
     result.add("nominal_cpue", nominal, **yearly)
-    if in_numbers:
-        result.add("fish_per_effort", rate, **yearly)
     result.add("records", annual["n"], **yearly)
     result.add("vessels", annual["vessels"], **yearly)
     result.add("dispersion", dispersion, **labels)

@@ -3,7 +3,7 @@
 Quantities: `relative_cpue` and `nominal_cpue` (each with a mean of 1), `records`, `vessels` and
 `nonzero_share`, by fishing year and region; `step_cpue` and `influence` by year, and `deviance`,
 `degrees_of_freedom` and `f_statistic`, for the factor in `level`; and `dispersion`. An index in
-numbers also has `fish_per_effort`, the nominal rate before it is scaled.
+numbers also has `fish_per_effort`, the fish over the effort of all usable records.
 """
 
 from typing import Annotated, Any, Literal, get_args
@@ -111,6 +111,10 @@ def run(settings: Settings, context: Context) -> Result:
         part = Result()
         try:
             _note_zeros(rows, factors[0], labels, part)
+            if in_numbers:
+                sums = rows.groupby(factors[0])[["caught", "effort"]].sum()
+                rate = sums["caught"] / sums["effort"]
+                part.add("fish_per_effort", rate, fishing_year=rate.index, **labels)
             kept = rows[rows["caught"] > 0] if settings.positive_only else rows
             by_year_month = settings.standard_errors == "year_month"
             standardise(kept, factors, by_year_month, in_numbers, labels, part)
