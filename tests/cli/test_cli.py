@@ -27,6 +27,7 @@ def test_json_goes_to_stdout_and_warnings_to_stderr(project):
         "duplicate": 0,
         "superseded": 0,
         "rejected": 1,
+        "filtered": 0,
     }
     assert result.stderr.startswith("Warning: 1 of 2 rows were rejected")
 
