@@ -5,6 +5,9 @@ create or replace temp macro exact_sum(x) as cast(sum(cast(x as decimal(38, 9)))
 -- A number in a message.
 create or replace temp macro shown(x) as coalesce(printf('%.9g', cast(x as double)), 'blank');
 
+create or replace temp macro is_unweighed(kg, fish) as
+coalesce((kg is null and fish is not null) or (kg = 0 and fish > 0), false);
+
 create or replace temp macro is_position(lat, lon) as
 abs(lat) <= 90 and abs(lon) <= 180 and (lat <> 0 or lon <> 0);
 

@@ -25,24 +25,29 @@ from catchbook.schemas.settings import Codes, KeyFault, one_of
 from catchbook.schemas.shape import Shape
 
 _SAMPLE = """
-    with observed as (
+    with dated as (select * replace (event_id || ':' || fishing_year as event_id) from observations),
+    observed as (
         select
             event_id, min(source) as source, min(trip) as trip, min(region) as region,
             min(gear) as gear, min(fishing_year) as fishing_year, {fields}
-        from observations group by event_id
+        from dated group by event_id
     )
     select e.source, coalesce(e.source || ':trip:' || e.trip, event_id) as unit, event_id, e.region,
         e.gear, e.fishing_year, {observed} as effort, c.species, c.kg
     from observed e
     join (
         select event_id, species, case when count(*) = count(catch_kg) then exact_sum(catch_kg) end as kg
-        from observations group by all
+        from dated group by all
+        union all
+        select distinct event_id || ':' || fishing_year, coalesce(l.species, o.species), null
+        from core.lost_samples l join observations o using (event_id)
     ) c using (event_id)
     where $from_observers
     union all
     select e.source, event_id, event_id, e.region, e.gear, e.fishing_year, {logged}, c.species,
         case when c.species is null then 0 else c.catch_kg / e.uplift_factor end
     from core.corrected_effort e left join catch c using (event_id)
+    anti join core.lost_catch l on l.event_key = e.event_key
     where not $from_observers and list_contains($sources, e.source) and not e.is_corrected
         and e.fishing_year is not null
     order by all

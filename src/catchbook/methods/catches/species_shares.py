@@ -24,12 +24,12 @@ _SAMPLES = {
     "observer": """
         select source, coalesce(source || ':trip:' || trip, event_id) as unit, o.region, fishing_year,
             coalesce(latitude, (min_latitude + max_latitude) / 2) as latitude, species, fate,
-            exact_sum(catch_kg) as kg, count(*) - count(catch_kg) as blanks
+            event_id, exact_sum(catch_kg) as kg, count(*) - count(catch_kg) as blanks
         from observations o left join area_table using (area) group by all order by all
     """,
     "survey": """
         select source, event_id as unit, region, fishing_year, latitude, species, null as fate,
-            exact_sum(catch_kg) as kg, count(*) - count(catch_kg) as blanks
+            event_id, exact_sum(catch_kg) as kg, count(*) - count(catch_kg) as blanks
         from survey_tows where species is not null group by all order by all
     """,
 }
@@ -56,10 +56,15 @@ def run(settings: Settings, context: Context) -> Result:
     if settings.species:
         rows = chosen(context, rows, species=[*settings.species, *settings.spread_from])
     result, series, spell = Result(), [], speller(context, "species")
-    if blanks := rows["blanks"].sum():
+    lost = context.query("select distinct event_id, species from core.lost_samples order by all")
+    lost = lost[lost["species"].isna() | lost["species"].isin(rows["species"])]
+    unknown = pd.concat([rows["event_id"][rows["blanks"] > 0], lost["event_id"]])
+    if (is_unknown := rows["event_id"].isin(unknown)).any():
         result.warnings.append(
-            f"{blanks:,} records have no weight, and are left out of the shares."
+            f"{rows['event_id'][is_unknown].nunique():,} events have a record with no weight, "
+            "and are left out of the shares."
         )
+    rows = rows[~is_unknown]
     if not (rows := rows[rows["kg"] > 0]).size:
         raise EstimationError("no_records", f"No {settings.sample} record has a weight.")
     for region, sample in by_region(rows, settings.by_region):

@@ -13,12 +13,17 @@ catches as (
         c.event_key, not $in_numbers and a.event_key is not null as is_allocated,
         case
             when not $in_numbers then c.kg_before_uplift
+            when c.catch_count = 0 and c.reported_kg > 0 then null
             when c.reported_kg = 0 or c.kg_before_uplift = 0 then coalesce(c.catch_count, 0)
             else c.catch_count
         end as amount
     from core.corrected_catch c
     left join allocated a on a.event_key = c.event_key and a.species = c.species
     where not c.is_left_out and (len($species) = 0 or list_contains($species, c.species))
+    union all
+    select event_key, false, null
+    from core.lost_catch
+    where species is null or len($species) = 0 or list_contains($species, species)
 ),
 
 totals as (

@@ -15,20 +15,33 @@ from catchbook.methods._codes import chosen, species_codes, species_label
 from catchbook.methods.indices._measure import WORDS, Index, Measure, measured, only_zeros_known
 from catchbook.schemas.settings import Codes
 
-# The row of an empty tow has no species.
+# The row of an empty tow has no species. A number that is used again in another year, survey or
+# vessel names another tow.
 _TOWS = """
-    select min(source) as source, coalesce(min(survey), min(source)) as survey, min(fishing_year) as fishing_year,
+    with lost as (
+        select distinct event_id from core.lost_samples
+        where (is_rejected or '{measure}' = 'catch_kg')
+            and (species is null or len($species) = 0 or list_contains($species, species))
+    ),
+    catches as (
+        select
+            *, species is not null and (len($species) = 0 or list_contains($species, species)) as is_chosen,
+            case
+                when '{measure}' = 'catch_kg' or not coalesce(catch_count = 0 and catch_kg > 0, false) then {measure}
+            end as amount,
+            coalesce(vessel, min(vessel) over (partition by event_id)) as towed_by,
+            coalesce(survey, min(survey) over (partition by event_id), source) as part_of
+        from survey_tows
+    )
+    select min(source) as source, part_of as survey, fishing_year,
         coalesce(min(stratum), '') as stratum, max(stratum_area_km2) as area_km2,
         max(swept_area_m2) as swept_m2, max(hours) as hours,
         case
-            when not bool_or(is_chosen and {measure} is null)
-                then coalesce(exact_sum(case when is_chosen then {measure} end), 0)
+            when not bool_or(is_chosen and amount is null) and event_id not in (from lost)
+                then coalesce(exact_sum(case when is_chosen then amount end), 0)
         end as caught
-    from (
-        select *, species is not null and (len($species) = 0 or list_contains($species, species)) as is_chosen
-        from survey_tows
-    )
-    group by event_id order by event_id
+    from catches
+    group by event_id, fishing_year, part_of, towed_by order by event_id, fishing_year, part_of, towed_by
 """
 # Each quantity: what a tow's catch is divided by, and its axis.
 _QUANTITIES = {

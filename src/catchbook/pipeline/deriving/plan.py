@@ -31,6 +31,8 @@ _RESENT_EVENTS = """-- name: resent_events
         union all
         select file_id, event_key, line, hash(2, field, value)
         from store.unknown_codes join store.logbook_catch using (file_id, line)
+        union all
+        select file_id, event_key, line, hash(3, species) from store.rejected_catch
     ),
     hashed as materialized (
         select

@@ -4,5 +4,6 @@ select distinct
     w.species || ' has a count but no weight. Give it a mean_weight_kg in the species table.' as message
 from weighed_rows w
 join events e on e.event_key = w.event_key
-anti join weight_changes c on c.event_key = w.event_key and c.species = w.species and c.step in (2, 3)
+anti join weight_changes c on c.event_key = w.event_key and c.species = w.species
+    and c.rule in ('weight_from_count', 'override')
 where w.catch_kg is null and w.catch_count > 0 and w.factor is distinct from 0

@@ -22,12 +22,18 @@ fished as materialized (
         e.km_gillnet_hours_before_uplift as km_gillnet_hours,
         e.is_corrected or coalesce(c.is_corrected, false) as is_corrected,
         case
+            when x.event_key is not null then null
             when c.event_key is not null then case when not c.is_unknown then c.kg end
             when not coalesce(r.has_unknown_sharks, false) then coalesce(r.shark_kg, 0)
         end as kg
     from imputed_effort e
     left join event_catch r on r.event_key = e.event_key
     left join changed c on c.event_key = e.event_key
+    left join (
+        select distinct l.event_key
+        from lost_catch l left join species_classes k on k.species = l.species
+        where coalesce(k.is_shark, true)
+    ) x on x.event_key = e.event_key
     where e.exclusion is null and (e.is_longline or e.km_gillnet_hours_before_uplift > 0)
 ),
 

@@ -1,9 +1,11 @@
--- One row per observer record, with a weight from its length or count where it had none.
+-- One row per observer record, with a weight from its length or count where it had none, or
+-- where fish were given a weight of zero.
 -- key: none
 -- keep: view
 with estimated as (
     select
         o.*,
+        case when o.catch_kg <> 0 or not coalesce(o.catch_count > 0 or o.length_cm > 0, false) then o.catch_kg end as weighed_kg,
         case
             when o.length_cm > 0 and coalesce(upper(o.length_type) = upper(t.length_type), true)
                 then t.weight_a * pow(o.length_cm, t.weight_b) * coalesce(o.catch_count, 1)
@@ -14,10 +16,11 @@ with estimated as (
 )
 
 select
-    * replace (coalesce(catch_kg, by_length, by_count) as catch_kg),
+    * replace (coalesce(weighed_kg, by_length, by_count) as catch_kg),
     case
-        when catch_kg is not null then null
+        when weighed_kg is not null then null
         when by_length is not null then 'weight_from_length'
         when by_count is not null then 'weight_from_count'
+        when catch_kg is not null then 'weight_not_taken'
     end as weight_rule
 from estimated

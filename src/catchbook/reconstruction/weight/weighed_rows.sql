@@ -1,19 +1,22 @@
 -- One row per species row of an event and species that has a form, or a count without a weight.
+-- Fish that were counted and given a weight of zero were not weighed.
 -- A factor for the species outranks one for its group, which outranks one for any species.
 -- key: none
 with unweighed as materialized (
-    select event_key from reported_catch where form is not null or (catch_kg is null and catch_count is not null)
+    select event_key from reported_catch where form is not null or is_unweighed(catch_kg, catch_count)
     union
-    select event_key from repeated_species_rows where form is not null or (catch_kg is null and catch_count is not null)
+    select event_key from repeated_species_rows where form is not null or is_unweighed(catch_kg, catch_count)
 ),
 
 species_rows as materialized (
-    select c.event_key, c.species, c.form, c.catch_kg, c.catch_count
+    select c.event_key, c.species, c.form, c.catch_count,
+        case when not is_unweighed(c.catch_kg, c.catch_count) then c.catch_kg end as catch_kg
     from reported_catch c
     semi join unweighed u on u.event_key = c.event_key
     anti join repeated_species_rows r on r.event_key = c.event_key and r.species = c.species
     union all
-    select r.event_key, r.species, r.form, r.catch_kg, r.catch_count
+    select r.event_key, r.species, r.form, r.catch_count,
+        case when not is_unweighed(r.catch_kg, r.catch_count) then r.catch_kg end
     from repeated_species_rows r
     semi join unweighed u on u.event_key = r.event_key
 ),

@@ -25,7 +25,7 @@ fleet_weights as (
     join events e on e.event_key = c.event_key
     left join whole w on w.event_key = c.event_key and w.species = c.species
     anti join repeated_species_rows r on r.event_key = c.event_key and r.species = c.species
-        and (r.catch_kg is null or r.catch_count is null)
+        and (r.catch_count is null or is_unweighed(r.catch_kg, r.catch_count))
     where coalesce(w.kg, c.catch_kg) > 0 and c.catch_count > 0
     group by e.source, e.fishing_year, c.species
 ),
@@ -64,6 +64,13 @@ changes as (
         shown(unweighed) || ' fish of ' || shown(each_kg) || ' kg.'
     from counted
     where each_kg is not null
+    union all
+    select
+        2, n.event_key, n.species, 0, null, 'weight_not_taken', null, null,
+        shown(n.unweighed) || ' fish cannot weigh nothing.'
+    from counted n
+    join reported_catch c on c.event_key = n.event_key and c.species = n.species
+    where n.each_kg is null and c.catch_kg = 0
 )
 
 select x.*, cast(null as varchar) as donor_cell, c.form, c.catch_count, c.catch_kg as reported_kg

@@ -99,7 +99,9 @@ def logbook_views(shape: Shape) -> Iterator[pa.DataFrameSchema]:
         catch_se_kg=total("The standard error of catch_kg that comes from apportioning."),
         catch_lower_kg=total("The lower end of the 95 % interval that this gives."),
         catch_upper_kg=total("The upper end."),
-        unknown_catches=count("Events in which this species' weight is unknown."),
+        unknown_catches=count(
+            "Events in which this species' weight is blank, or its row was rejected."
+        ),
         outside_kg=total("Catch outside the fishery, which the totals leave out."),
         catch_count=total("Number of fish in the fishery, as they were counted."),
     )

@@ -3,9 +3,17 @@
 -- kind: view
 -- keep: by year
 -- joins: as written
-with placed as (
+with weights as (
+    select event_key, species, reported_kg, kg_before_uplift, catch_count, is_overridden, is_left_out from corrected_catch
+    union all
+    select event_key, species, null, null, null, false, false
+    from lost_catch
+    anti join allocations using (event_key, species)
+    where species is not null
+),
+placed as (
     select c.*, e.source, e.fishing_year, e.region, e.uplift_factor, e.exclusion is null and not c.is_left_out as is_inside
-    from corrected_catch c
+    from weights c
     join scoped_events e on e.event_key = c.event_key
 )
 select

@@ -3,5 +3,6 @@
 select e.event_key
 from events e
 left join event_catch c on c.event_key = e.event_key
+anti join lost_catch x on x.event_key = e.event_key
 where coalesce(e.greatest_effort, 0) <= 0
     and (c.event_key is null or (e.is_monthly and e.has_days and not c.has_catch))

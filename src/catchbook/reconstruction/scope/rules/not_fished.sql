@@ -4,6 +4,7 @@
 select e.event_key
 from events e
 left join event_catch c on c.event_key = e.event_key
+anti join lost_catch x on x.event_key = e.event_key
 where not e.is_monthly and not coalesce(c.has_catch, false) and (
     e.greatest_effort = 0
     or (least(e.days, e.shots_per_day, e.hours_per_shot) = 0 and coalesce(e.hours_per_shot, 0) = 0

@@ -19,10 +19,13 @@ with sums as (
 ),
 
 pooled as materialized (
-    select e.*, s.kg, s.lumped_kg, s.parts, s.spread_kg, s.has_unknown, s.names_species,
-        s.has_species, s.is_overridden, s.was_split
+    select e.*, s.kg, s.lumped_kg, s.parts, s.spread_kg, s.names_species,
+        s.has_unknown or x.event_key is not null as has_unknown, s.has_species, s.is_overridden, s.was_split
     from rule_events e
     join sums s on s.event_key = e.event_key
+    left join (
+        select distinct event_key from lost_catch where species is null or species in (select species from rule_codes)
+    ) x on x.event_key = e.event_key
 ),
 
 namers as (
