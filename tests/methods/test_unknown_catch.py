@@ -32,6 +32,12 @@ def test_a_sample_with_an_unknown_weight_gives_no_index_and_no_share(project, co
         assert project.one("select catch_kg from catch where species = 'COD'") == 30
 
 
+def test_a_logbook_in_numbers_only_is_not_asked_for_weights(project):
+    assert (
+        project.load(logbook="vessel,date,species,catch_count\nA,2020-01-01,P,3\n").warnings == []
+    )
+
+
 def test_an_empty_tow_and_a_fish_too_light_to_weigh_are_zeros(project):
     light = "3,2021-03-15,V,A,100,10000,GOBY,1,100\n1,2021-03-14,V,A,100,10000,GOBY,0,2\n"
     project.load(
@@ -45,7 +51,7 @@ def test_an_empty_tow_and_a_fish_too_light_to_weigh_are_zeros(project):
 )
 def test_a_tow_number_that_is_used_again_names_another_tow(project, again, biomass):
     run = project.load(INDEX, survey=TOWS + f"1,{again},A,100,10000,COD,1,\n")
-    assert project.column(BIOMASS) == biomass
+    assert project.column(BIOMASS) == pytest.approx(biomass)
     assert "event_differs" in " ".join(run.warnings)
 
 
@@ -80,6 +86,25 @@ def test_a_resent_file_that_only_gains_a_rejected_row_gives_what_a_rebuild_does(
     project.run(full=True)
     assert project.snapshot() == night
     assert project.one("select sum(unknown_catches) from annual_catch where species = 'COD'") == 1
+
+
+@pytest.mark.parametrize("kind", ["logbook", "observer", "survey"])
+def test_a_weight_that_counts_once_leaves_no_row_unweighed(project, kind):
+    project.write("species.csv", "species,mean_weight_kg\nCOD,2\n")
+    header = (
+        "event,vessel,date,stratum_area_km2,swept_area_m2,length_cm,species,catch_kg,catch_count"
+    )
+    rows = [f"{n // 2},V,2021-03-14,100,10000,{40 + n},COD,{10 + n // 2},1" for n in range(24)]
+    project.load(
+        '[reference]\nspecies = "species.csv"\n' + (INDEX if kind == "survey" else ""),
+        'columns.catch_kg = { column = "catch_kg", once_per = "species" }',
+        **{kind: "\n".join([header, *rows])},
+    )
+    assert project.rows("from corrections") == []
+    assert project.rows("from flags where rule like 'weight%'") == []
+    assert project.column("select estimate from estimates where quantity = 'tows'") == [12] * (
+        kind == "survey"
+    )
 
 
 def test_counted_fish_with_a_weight_of_zero_were_not_weighed(project):

@@ -115,7 +115,7 @@ def test_the_names_read_are_those_that_a_parser_finds(catalogue):
 def test_every_other_query_reads_only_views_and_what_is_stored(catalogue):
     known = {*VIEWS, *(CORE + n for n, m in catalogue.items() if m.keep)}
     known |= {name for name in catalogue if name.startswith("store.")}
-    known |= {"cpue_events", "offsets", "measured"}  # Their callers define these.
+    known |= {"cpue_events", "offsets", "measured", "stored"}  # Their callers define these.
     source = ROOT / "src" / "catchbook"
     for folder in ("warehouse/views", "warehouse/queries", "methods", "report", "exports"):
         for path in (source / folder).rglob("*.sql"):

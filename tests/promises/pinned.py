@@ -143,7 +143,7 @@ def read(name):
 if __name__ == "__main__":
     write("signatures", callables())
     (HERE / "names.txt").write_text("\n".join(sorted(set(names()))) + "\n")
-    for example in EXAMPLES:
+    for example in reversed(EXAMPLES):  # The views are those of the default example.
         with tempfile.TemporaryDirectory() as folder:
             catchbook.demo(folder, example=example)
             with published(Path(folder)) as db:

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from catchbook.cli.output import print_records, print_table, say, shown
+from catchbook.schemas.own_names import RESERVED
 from catchbook.schemas.summary import FATES, Summary
 
 Rows = list[dict[str, Any]]
@@ -82,6 +83,9 @@ def explanation(event_id: str, parts: dict[str, Rows]) -> None:
     else:
         print_records(parts["records"], 30, hidden=["event_id"])
         _parents(parts)
+        if parts["corrections"]:
+            heading("Corrections")
+            print_records(parts["corrections"], 30, hidden=["step", "donor_count"])
     if parts["flags"]:
         heading("Flags")
         for flag in parts["flags"]:
@@ -98,15 +102,30 @@ def _parents(parts: dict[str, Rows]) -> None:
 def _logbook_event(parts: dict[str, Rows]) -> None:
     (event,) = parts["event"]
     when = event["date"] or f"{event['year']}-{event['month']:02}"
-    described = ("vessel", "gear", "area", "region", "fishing_year")
+    measures = [name for name in event if f"reported_{name}" in event]
+    of_measures = {
+        form.format(name) for name in measures for form in ("{}", "reported_{}", "{}_se")
+    }
+    described = ["vessel", "trip", "gear", "area", "region", "fishing_year"]
+    described += [name for name in event if name not in RESERVED and name not in of_measures]
     say(f"{event['file']}, line {event['line']}")
-    say(", ".join([str(when), *(f"{n} {event[n]}" for n in described if event[n] is not None)]))
+    say(
+        ", ".join(
+            [
+                str(when),
+                *(
+                    f"{n} {shown(event[n]) if isinstance(event[n], float) else event[n]}"
+                    for n in described
+                    if event[n] is not None
+                ),
+            ]
+        )
+    )
     if event["exclusion"]:
         say(f"Outside the fishery: {event['exclusion']}")
     heading("Rows as read")
     print_records(parts["rows"])
     _parents(parts)
-    measures = [name for name in event if f"reported_{name}" in event]
     if event["km_gillnet_hours"] is None:
         measures.append("gillnet_equivalent_km_hours")
     values = [(name, event.get(f"reported_{name}"), event[name]) for name in measures]
@@ -119,6 +138,9 @@ def _logbook_event(parts: dict[str, Rows]) -> None:
     heading("Values")
     rows = [(name, shown(old) or "blank", shown(new) or "blank") for name, old, new in known]
     print_table(["", "reported", "final"], rows)
+    for c in parts["catch"]:
+        if own := [f"{n} {shown(c[n])}" for n in c if n not in RESERVED and c[n] is not None]:
+            say(f"{c['species']}: {', '.join(own)}")
     heading("Corrections" if parts["corrections"] else "Nothing was corrected.")
     for change in parts["corrections"]:
         subject = " of ".join(filter(None, (change["field"], change["species"])))

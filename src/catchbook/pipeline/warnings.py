@@ -20,6 +20,9 @@ _URGENT = (
     *("event_reused", "event_differs", "event_split", "event_repeated", "species_dropped"),
     *("fields_differ", "landings_repeated", "override_unused", "apportion_unmatched"),
     *("no_conversion_factor", "no_mean_weight", "no_donor", "landings_total", "dates_look_monthly"),
+    *("field_differs", "trip_differs", "event_without_trip", "landing_without_trip"),
+    *("landing_without_date", "landing_not_allocated", "landing_without_factor"),
+    *("landing_on_two_forms", "landing_far_from_estimate", "position_sign", "landing_outlier"),
 )
 
 
@@ -168,7 +171,10 @@ def row_warnings(db: DuckDBPyConnection, summary: Summary) -> list[str]:
         [list(READING_CHECKS)],
     )
     warnings += [f"{note['file']}: {note['message']}" for note in notes if note["file"] in read_now]
-    for rule in _URGENT:
+    errors = db.execute(
+        "select distinct rule from flags where severity = 'error' order by 1"
+    ).fetchall()
+    for rule in dict.fromkeys([*_URGENT, *(rule for (rule,) in errors)]):
         if count := summary["flags"].get(rule):
             (first,) = fetch(
                 db,

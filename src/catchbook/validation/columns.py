@@ -11,7 +11,7 @@ UNDATED, TRIP_TIME = "t.year + t.month is null", "coalesce(t.departed_at, t.land
 
 def supplied(shape: Shape) -> list[str]:
     """For these, `loaded_files` and the events say whether the file has the column."""
-    return [*shape.effort, "gear", "area", "region", "date", "swept_area_m2", "hours"]
+    return [*shape.effort, "gear", "area", "region", "date", "catch_kg", "swept_area_m2", "hours"]
 
 
 def calendar(fields: Collection[str]) -> dict[str, str]:

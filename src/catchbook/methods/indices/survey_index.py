@@ -27,11 +27,13 @@ _TOWS = """
         select
             *, species is not null and (len($species) = 0 or list_contains($species, species)) as is_chosen,
             case
-                when '{measure}' = 'catch_kg' or not coalesce(catch_count = 0 and catch_kg > 0, false) then {measure}
+                when '{measure}' = 'catch_kg' or not coalesce(max(catch_count) over fish = 0 and catch_kg > 0, false)
+                    then {measure}
             end as amount,
             coalesce(vessel, min(vessel) over (partition by event_id)) as towed_by,
             coalesce(survey, min(survey) over (partition by event_id), source) as part_of
         from survey_tows
+        window fish as (partition by event_id, species)
     )
     select min(source) as source, part_of as survey, fishing_year,
         coalesce(min(stratum), '') as stratum, max(stratum_area_km2) as area_km2,

@@ -3,9 +3,14 @@
 -- source's scales are a true zero. A null species could be any.
 -- key: event_id, species, is_rejected
 -- keep: whole
-with usual as (
-    select source, species, median(catch_kg / catch_count) as each_kg
+with caught as materialized (
+    select source, event_id, species, exact_sum(catch_kg) as catch_kg, exact_sum(catch_count) as catch_count
     from survey_records
+    group by source, event_id, species
+),
+usual as (
+    select source, species, median(catch_kg / catch_count) as each_kg
+    from caught
     where catch_kg > 0 and catch_count > 0
     group by source, species
 ),
@@ -17,7 +22,7 @@ from rejected_species r
 join sampled_events e on e.event_key = r.event_key and e.file_id = r.file_id
 union
 select t.event_id, t.species, false
-from survey_records t
+from caught t
 left join usual u on u.source = t.source and u.species = t.species
 left join scales s on s.source = t.source
 where t.catch_kg = 0 and t.catch_count > 0 and coalesce(t.catch_count * u.each_kg >= s.least_kg, true)

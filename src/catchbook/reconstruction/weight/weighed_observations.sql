@@ -1,11 +1,14 @@
 -- One row per observer record, with a weight from its length or count where it had none, or
--- where fish were given a weight of zero.
+-- where all the species' fish in the event were given a weight of zero.
 -- key: none
 -- keep: view
 with estimated as (
     select
         o.*,
-        case when o.catch_kg <> 0 or not coalesce(o.catch_count > 0 or o.length_cm > 0, false) then o.catch_kg end as weighed_kg,
+        case
+            when max(o.catch_kg) over (partition by o.event_key, o.species) > 0
+                or not coalesce(o.catch_count > 0 or o.length_cm > 0, false) then o.catch_kg
+        end as weighed_kg,
         case
             when o.length_cm > 0 and coalesce(upper(o.length_type) = upper(t.length_type), true)
                 then t.weight_a * pow(o.length_cm, t.weight_b) * coalesce(o.catch_count, 1)

@@ -1,11 +1,11 @@
 -- One row per species row of an event and species that has a form, or a count without a weight.
--- Fish that were counted and given a weight of zero were not weighed.
+-- Fish that were counted and given a weight of zero were not weighed, unless another of their rows has it.
 -- A factor for the species outranks one for its group, which outranks one for any species.
 -- key: none
 with unweighed as materialized (
     select event_key from reported_catch where form is not null or is_unweighed(catch_kg, catch_count)
     union
-    select event_key from repeated_species_rows where form is not null or is_unweighed(catch_kg, catch_count)
+    select event_key from repeated_species_rows where form is not null or (catch_kg is null and catch_count is not null)
 ),
 
 species_rows as materialized (
@@ -16,7 +16,9 @@ species_rows as materialized (
     anti join repeated_species_rows r on r.event_key = c.event_key and r.species = c.species
     union all
     select r.event_key, r.species, r.form, r.catch_count,
-        case when not is_unweighed(r.catch_kg, r.catch_count) then r.catch_kg end
+        case
+            when not is_unweighed(max(r.catch_kg) over (partition by r.event_key, r.species), r.catch_count) then r.catch_kg
+        end
     from repeated_species_rows r
     semi join unweighed u on u.event_key = r.event_key
 ),

@@ -25,7 +25,7 @@ fleet_weights as (
     join events e on e.event_key = c.event_key
     left join whole w on w.event_key = c.event_key and w.species = c.species
     anti join repeated_species_rows r on r.event_key = c.event_key and r.species = c.species
-        and (r.catch_count is null or is_unweighed(r.catch_kg, r.catch_count))
+        and (r.catch_kg is null or r.catch_count is null)
     where coalesce(w.kg, c.catch_kg) > 0 and c.catch_count > 0
     group by e.source, e.fishing_year, c.species
 ),

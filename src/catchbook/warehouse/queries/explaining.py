@@ -16,6 +16,7 @@ _FIND = """
     where $name in (event_id, substr(event_id, strpos(event_id, ':') + 1))
     order by event_id <> $name, event_id
 """
+_OF_CATCH = "* exclude (event_id, source, fishing_year, catch_se_kg, form, in_fishery)"
 
 
 def is_explainable(db: DuckDBPyConnection) -> bool:
@@ -40,11 +41,13 @@ def explanation(
     if not is_logbook:
         query = "select any_value(view_name) from core.loaded_files where source = ?"
         ((view,),) = db.execute(query, [source]).fetchall()
-        return event_id, {"records": of("*", view, "file, line"), "flags": flags} | parents
+        corrections = of("* exclude (event_id)", "corrections", "record, step, field")
+        records = {"records": of("*", view, "file, line"), "corrections": corrections}
+        return event_id, records | {"flags": flags} | parents
     return event_id, {
         "event": of("*", "effort", "file, line"),
         "rows": take(db.sql(sql_file(__package__, "event_rows"), params={"event_key": key})),
-        "catch": of("species, reported_kg, catch_kg, catch_count", "catch", "species"),
+        "catch": of(_OF_CATCH, "catch", "species"),
         "corrections": of("* exclude (event_id)", "corrections", "step, field, species"),
         "donors": take(db.sql(sql_file(__package__, "donors"), params={"event_key": key})),
         "flags": flags,

@@ -4,6 +4,7 @@ with counted as materialized (
     select *, catch_kg / nullif(catch_count, 0) as each_kg
     from species_records
     where catch_kg is not null and catch_count is not null
+        and file_id not in (select file_id from file_layouts where counts_once)
 ),
 
 usual as (

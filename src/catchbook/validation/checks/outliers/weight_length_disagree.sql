@@ -5,6 +5,7 @@ with fish as materialized (
         catch_kg / pow(length_cm, 3) as condition
     from species_records
     where length_cm > 0 and catch_kg > 0 and coalesce(catch_count, 1) = 1
+        and file_id not in (select file_id from file_layouts where counts_once)
 ),
 usual as (
     select source, species, median(condition) as condition
