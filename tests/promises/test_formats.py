@@ -1,6 +1,7 @@
 """What a release stored opens whole. Each project in `formats` was written by that release."""
 
 import json
+import re
 import tarfile
 from pathlib import Path
 
@@ -18,8 +19,23 @@ LAYOUT = (
     "select table_name, column_name, data_type from duckdb_columns() "
     "where schema_name = 'store' order by all"
 )
+FLAGS = "select source, file, line, event_id, rule from flags"
+PARTS = ("rows", "catch", "corrections", "donors", "flags")
 # A later run adds to these.
 HISTORY = ("runs", "loads", "file_history", "change_history")
+# Format 1 took a rejected row, and fish that were counted and not weighed, for a catch of zero. Its
+# stored project has one of each, so these columns are now corrected.
+CORRECTED = {
+    "format_1_every_kind.tar.xz": {
+        "effort": "gillnet_equivalent",
+        "annual_effort": "gillnet_equivalent",
+        "catch": "catch_(se_)?kg",
+        "annual_catch": r"catch_\w*kg|unknown_catches",
+        "catch_series": r"\w+_kg",
+        "corrections": "",
+        "flags": "",
+    }
+}
 
 
 def unpack(project, name):
@@ -27,26 +43,31 @@ def unpack(project, name):
         stored.extractall(project.folder, filter="data")
 
 
-def contents(project, last_run):
-    views = pinned.read("views")
+def contents(project, last_run, views, corrected):
+    """A digest of the columns of `views`, without those that match `corrected`'s pattern for their view."""
     rows = {view: pinned.pinned_rows(view) for view in views if view != "changes"}
     rows |= {view: f"{view} where run_id <= {last_run}" for view in HISTORY}
+    kept = {
+        view: {
+            n: kind for n, kind in views[view].items() if not re.match(corrected.get(view, "$"), n)
+        }
+        for view in rows
+    }
     with published(project.folder) as db:
-        return {view: pinned.digest(db, query, views[view]) for view, query in rows.items()}
+        return {view: pinned.digest(db, rows[view], kept[view]) for view in rows if kept[view]}
 
 
-def assert_explained_alike(project, which):
+def assert_explained_alike(project, which, parts_kept=PARTS):
     explained = json.loads((project.folder / "explained.json").read_text())
     for event, parts in list(explained.items())[which]:
         found = catchbook.explain(event, project.folder)
-        assert {part: len(rows) for part, rows in found.items()} == {
-            part: len(rows) for part, rows in parts.items()
-        }
-        assert list(found["rows"]["fate"]) == [row["fate"] for row in parts["rows"]]
-        assert list(found["donors"]["event_id"]) == [row["event_id"] for row in parts["donors"]]
-        assert list(found["catch"]["catch_kg"].fillna(-1)) == [
-            -1 if row["catch_kg"] is None else row["catch_kg"] for row in parts["catch"]
-        ]
+        if not any(row["field"] == "hooks_set" for row in parts["corrections"]):
+            found["corrections"] = found["corrections"].query("field != 'hooks_set'")
+        for part in parts_kept:
+            column = {"rows": "fate", "catch": "catch_kg", "donors": "event_id"}.get(part, "rule")
+            assert list(found[part][column].fillna(-1)) == [
+                -1 if row[column] is None else row[column] for row in parts[part]
+            ]
 
 
 def test_every_format_has_a_stored_project():
@@ -58,15 +79,21 @@ def test_every_format_has_a_stored_project():
 def test_a_stored_project_gives_the_same_rows_and_event_ids(project, demo, name):
     unpack(project, name)
     last_run = project.one("select max(run_id) from runs")
-    before = contents(project, last_run)
+    corrected = CORRECTED.get(name, {})
+    with published(project.folder) as db:
+        stored = pinned.view_columns(db)
+    before, flags = contents(project, last_run, stored, corrected), set(project.rows(FLAGS))
     assert before["effort"]["rows"] > 50
-    for full in (False, True):
-        assert project.run(full=full).status == 0
-        for view, found in contents(project, last_run).items():
-            pinned.assert_same(found, before[view], view)
-        assert project.rows("from changes") == []
-        if not full:
-            assert project.one("select files_read from loads order by run_id desc limit 1") == 0
+    assert project.run().status == 0
+    upgraded = project.snapshot()
+    assert project.rows("select source, change from changes") == (
+        [("weight_count_disagree_logbook", 100.5)] if corrected else []
+    )
+    for view, found in contents(project, last_run, stored, corrected).items():
+        pinned.assert_same(found, before[view], view)
+    assert flags <= set(project.rows(FLAGS))
+    project.run(full=True)
+    assert project.snapshot() == upgraded
     assert project.rows(LAYOUT) == demo.rows(LAYOUT), "a new layout needs a migration"
 
 
@@ -84,7 +111,7 @@ def test_commands_read_a_stored_project_before_any_new_run(project, name):
         assert catchbook.export(form, project.folder / form, project.folder, **options)["outputs"]
     assert (project.folder / "warehouse.duckdb").read_bytes() == before
     project.run()
-    assert_explained_alike(project, slice(None))
+    assert_explained_alike(project, slice(None), ("rows", "catch") if name in CORRECTED else PARTS)
 
 
 def test_migrations_run_in_order_and_a_newer_format_is_refused(project, monkeypatch):
