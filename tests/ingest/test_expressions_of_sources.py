@@ -45,7 +45,7 @@ def test_where_keeps_the_rows_of_which_it_is_true(project, where, kept):
     run = load(project, f"where = {json.dumps(where)}")
     assert project.column(LINES) == kept
     assert run.warnings == []
-    assert run.summary["rows"]["filtered"] == 4 - len(kept)
+    assert (run.summary["rows"]["read"], run.summary["rows"]["filtered"]) == (4, 4 - len(kept))
 
 
 def test_a_filtered_row_is_never_rejected_and_an_unreadable_number_is(project):
@@ -108,12 +108,11 @@ def test_only_a_cell_that_the_result_needs_must_be_a_number(project):
     assert project.one("select line, field, value from rejects") == (4, "depth_m", "far")
 
 
-def test_sql_names_events_and_takes_a_unit_in_a_file_with_decimal_commas(project):
+def test_sql_names_events_and_fills_wide_columns_in_a_file_with_decimal_commas(project):
     rows = "Trip;Shot;vessel;date;Kept;Lost\n7;1;A;2020-01-05;1,5;0,25\n7;2;A;2020-01-05;1.000;0\n"
     keys = """
         columns.event.sql = "Trip * 100 + Shot"
-        columns.species.value = "COD"
-        columns.catch_kg = { sql = "Kept + Lost", unit = "t" }
+        species_columns.COD = { sql = "Kept + Lost", unit = "t" }
         """
     load(project, keys, rows)
     assert project.rows("select event_id, catch_kg from catch order by 1") == [

@@ -295,7 +295,7 @@ def test_where_leaves_a_zero_out_only_if_it_is_false_of_the_parent(project):
     ("keys", "fish"),
     [
         ('columns.species = { value = "COD" }', "Trip,catch_kg\n1,10\n"),
-        ('species_columns = { COD = "Cod", HAD = "Had" }', "Trip,Cod,Had\n1,4,6\n"),
+        ('species_columns = { COD = "Cod", HAD = { sql = "Had * 2" } }', "Trip,Cod,Had\n1,4,3\n"),
     ],
 )
 def test_a_zero_has_no_species_whatever_gives_the_children_theirs(project, keys, fish):

@@ -18,6 +18,7 @@ from catchbook.schemas.contract import first_breach
 from catchbook.schemas.errors import CatchbookError
 from catchbook.schemas.own_names import public
 from catchbook.schemas.shape import Shape
+from catchbook.schemas.summary import FATES
 from catchbook.schemas.views import views_of
 from catchbook.validation.codes.spelling import coded_views
 from catchbook.warehouse.all_models import all_models
@@ -143,7 +144,7 @@ def _batch_events(bench: Workbench) -> int | None:
 
 def _check_results(db: DuckDBPyConnection, shape: Shape) -> None:
     """Proves that each file's rows add up, and that the annual views fit their schemas."""
-    counts = "rows_read <> rows_loaded + rows_duplicate + rows_superseded + rows_rejected"
+    counts = "rows_read <> " + " + ".join(f"rows_{fate}" for fate in FATES[1:])
     files = db.execute(f"select file from files where {counts}").fetchall()
     problems = [f"The rows of {file} do not add up" for (file,) in files]
     for name in ("annual_effort", "annual_catch"):

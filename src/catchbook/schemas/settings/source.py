@@ -171,8 +171,8 @@ class Source(Origin):
 
 def _check_cell(key: str, code: str, column: Column, across: str) -> None:
     place = f"{{{across}}}"
-    if column.sql is not None:
-        raise ValueError(f"{key}.{code}: a column of a wide file cannot be an sql expression.")
+    if column.sql is not None and code == place:
+        raise ValueError(f"{key}.{code}: a pattern cannot be an sql expression.")
     if code == place and [name.count(place) for name in column.column or [code]] != [1]:
         raise KeyFault([key], f'A pattern has {place} in it once, as in "kg_{place}".')
 

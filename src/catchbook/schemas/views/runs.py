@@ -44,7 +44,7 @@ VIEWS = [
         "An input file, and what became of its rows.",
         "source file sha256 joined_table",
         **SOURCE | FILE | _SHA256,
-        rows_read=count("Data rows: the sum of the next four."),
+        rows_read=count("Data rows: the sum of the next four and rows_filtered."),
         rows_loaded=count("Rows that count."),
         rows_duplicate=count("Rows that repeat an earlier row of the file in every column."),
         rows_superseded=count("Rows whose event is in a later file."),

@@ -1,5 +1,5 @@
 select
-    f.source, f.file, f.sha256, c.rows_read - c.rows_filtered as rows_read, c.rows_loaded, c.rows_duplicate,
+    f.source, f.file, f.sha256, c.rows_read, c.rows_loaded, c.rows_duplicate,
     c.rows_superseded, c.rows_rejected, 'loaded' as status, null as problem, f.copies, c.rows_filtered,
     f.joined_table
 from core.loaded_files f
