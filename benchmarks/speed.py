@@ -16,6 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import joined
 import numpy as np
 import pandas as pd
 
@@ -49,6 +50,20 @@ species = ["17001", "17003", "17008", "18003", "18007"]
 method = "unnamed"
 group = "22999"
 species = ["18007"]
+"""
+# Each is met by about one event in a hundred, or fewer.
+OWN_RULES = """
+[rules.custom]
+long_soak = { when = "hours_per_shot > 22 and hours_per_shot <= 24", invalid = "hours_per_shot" }
+many_shots = { when = "shots > 6", invalid = "shots" }
+many_hooks = { when = "hooks > 2000", invalid = "hooks" }
+net_in_km = { when = "net_length_m > 0 and net_length_m < 10", set = { net_length_m = "net_length_m * 1000" } }
+hours_in_minutes = { when = "hours_per_shot > 120", set = { hours_per_shot = "hours_per_shot / 60" } }
+whole_month = { when = "days > 31", set = { days = "31" } }
+old_gear_code = { when = "gear = 'GILL'", set = { gear = "'GN'" } }
+research = { when = "vessel like '%00'", exclude = true }
+closed_month = { when = "year = 1990 and month = 2", exclude = true }
+grams = { on = "catch", when = "catch_kg > 100000", set = { catch_kg = "catch_kg / 1000" } }
 """
 TOTALS = """
 select fishing_year, sum(hours_fished) as hours_fished, sum(km_gillnet_hours) as km_gillnet_hours,
@@ -86,12 +101,12 @@ def night(project, *flags):
     return measure(project, "-m", "catchbook", "run", "--project", project, *flags)
 
 
-def fresh(folder, inbox=None, extra=""):
+def fresh(folder, inbox=None, extra="", config=CONFIG):
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     if inbox:
         shutil.copytree(inbox, folder / "inbox", copy_function=os.link)
-        (folder / "catchbook.toml").write_text(CONFIG + extra)
+        (folder / "catchbook.toml").write_text(config + extra)
     return folder
 
 
@@ -140,6 +155,9 @@ def cases(work, options):
         measure(out, Path(__file__).with_name("peer.py"), extract, fresh(out))
         same(pd.read_parquet(out / "totals.parquet"), expected)
     yield "with apportioning, gate and report", night(fresh(out, work / "one", EVERYTHING))
+    yield "with ten rules of the user's", night(fresh(out, work / "one", OWN_RULES), "--no-report")
+    yield "as two joined tables", night(fresh(out, work / "two", "", joined.CONFIG), "--no-report")
+    same(totals(out), expected)
     yield "in 2,000 files", night(fresh(out, work / "many"), "--no-report")
     same(totals(out), expected)
     if options.large:
@@ -176,6 +194,7 @@ def main():
         work = Path(name)
         write_large_extract(work / "one" / "a.csv", options.rows, seed=1)
         split(work / "one" / "a.csv", fresh(work / "many"), 2000)
+        joined.split_in_two(work / "one" / "a.csv", work / "two")
         if options.large:
             write_large_extract(work / "large" / "a.csv", 10 * options.rows, seed=1)
         results = []

@@ -76,8 +76,6 @@ class Project:
         own += {source.kind}.intersection(self.config.dated_by_trip)
         if any(column and column.total for column in source.columns.values()):
             own.append(self.config.rules.shotless_gears)
-        if any(column and column.total for column in source.columns.values()):
-            own.append(self.config.rules.shotless_gears)
         return fingerprint(READER_VERSION, self.config.fishery.year_start_month, settings, *own)
 
 
