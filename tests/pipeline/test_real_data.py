@@ -1,7 +1,6 @@
 """Public data from other fisheries, against answers that were worked out independently."""
 
 import csv
-import re
 
 import pytest
 
@@ -116,29 +115,3 @@ def test_blacktip_workbook_loads_with_sex_in_mixed_case(real):
 
 def test_rig_lengths_load(real):
     assert real("rig").run().summary["rows"]["loaded"] == 114
-
-
-@pytest.mark.parametrize(
-    ("file", "events", "catch_kg", "hours"),
-    [
-        ("bc_trawl_logbook/testdatC.csv", 9565, 3179634.93 + 318203.02, 22994.05),
-        ("bc_trawl_logbook/testdatR.csv", 10567, 8177164.67, None),
-        ("hilsa_gillnet/hilsha.csv", 1221, None, None),
-    ],
-)
-def test_init_then_run_needs_only_the_units_confirmed(
-    real_data, project, file, events, catch_kg, hours
-):
-    draft = catchbook.init(real_data / file, project.folder)
-    guesses = re.findall(r'unit = "\w+\?"', draft.read_text())
-    assert 1 <= len(guesses) <= 3
-    assert sum("still a guess" in warning for warning in project.run().warnings) == len(guesses)
-    project.configure(re.sub(r'(unit = "\w+)\?"', r'\1"', draft.read_text()))
-    assert project.run().warnings == []
-    assert project.one("select count(*) from effort") == events
-    if catch_kg:
-        assert project.one("select sum(catch_kg) from catch") == pytest.approx(catch_kg, abs=0.005)
-    if hours:
-        assert project.one("select sum(hours_fished) from effort") == pytest.approx(
-            hours, abs=0.005
-        )

@@ -110,13 +110,27 @@ def init(
     files: Annotated[list[Path], Argument(metavar="FILE...", show_default=False)],
     project: Project = HERE,
 ) -> None:
-    """Draft catchbook.toml from your files, marking each guess."""
+    """Draft catchbook.toml from your files, and show what it reads of them."""
+    from catchbook.cli import drafts
     from catchbook.drafting.draft import write_draft
+    from catchbook.pipeline.trial import trial
 
     draft = write_draft(files, project)
     output.say(f"Wrote {draft.path}.", "bold")
     for line in draft.notes:
         output.say(line)
+    drafts.questions(draft.questions)
+    try:
+        with _bars() as progress:
+            readings = trial(project, progress)
+    except CatchbookError as error:
+        output.say(f"\nThe draft cannot run yet: {error}", "red")
+        return
+    for reading in readings:
+        drafts.reading(reading)
+    if readings:
+        output.say("\nCompare these figures with what you know. Nothing has been published.")
+        output.say('Answer any questions, check each line marked "guess", then `catchbook run`.')
 
 
 @app.command()

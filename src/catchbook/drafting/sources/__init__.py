@@ -1,0 +1,1 @@
+"""Drafts the keys of one source, and the questions about it."""
