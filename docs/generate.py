@@ -150,7 +150,7 @@ def checks():
     yield (
         "A check adds a row to the `flags` view and changes nothing. You can "
         "[add your own](own.md#checks). Thresholds, and `skip`, are under "
-        "[`[checks]`](configuration.md#checks). A value that cannot be read, a negative catch and a blank "
+        "[`[checks]`](configuration.md#checks). A weight that cannot be read, a negative catch and a blank "
         "vessel or date are not flagged: they reject their row."
     )
     yield table(

@@ -92,18 +92,29 @@ class Project:
         )
 
 
-def read(content, kind="logbook", fields=None, year_start_month=1, **source):
-    """A file's records and faults, as the reader gives them, without a warehouse."""
+def batches_of(content, kind="logbook", year_start_month=1, **source):
+    """A file as the reader gives it, without a warehouse."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "file"
         path.write_bytes(content if isinstance(content, bytes) else text(content).encode())
         settings = Source.model_validate({"kind": kind, "files": "file", **source})
         records = Records(path, settings, KINDS[kind], Path(folder), "s", year_start_month)
         try:
-            batches = list(records.batches())
+            return records, list(records.batches())
         except Unsettled:
             records.settle()
-            batches = list(records.batches())
+            return records, list(records.batches())
+
+
+def doubts(content, kind="logbook", **source):
+    """The line, check and message of each flag that reading raises on a row."""
+    _, batches = batches_of(content, kind, **source)
+    return sorted(tuple(row.values()) for batch in batches for row in batch.doubts.to_pylist())
+
+
+def read(content, kind="logbook", fields=None, year_start_month=1, **source):
+    """A file's records and faults."""
+    records, batches = batches_of(content, kind, year_start_month, **source)
     names = fields.split() if fields else [f for f in records.mapping.fields if f != "start_time"]
     rows = [tuple(row[name] for name in names) for b in batches for row in b.records.to_pylist()]
     faults = [tuple(row.values()) for batch in batches for row in batch.faults.to_pylist()]

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from support import read
+from support import doubts, read
 
 
 def test_total_hours_and_hooks_are_the_whole_records(project):
@@ -126,8 +126,8 @@ def test_weights_that_should_repeat_and_differ_all_count_with_a_warning(project)
 def latitudes(*cells, header="L", **keys):
     rows = f"date,{header}\n" + "".join(f"2021-03-14,{cell}\n" for cell in cells)
     columns = {"latitude": {"column": header.split(","), **keys}}
-    values, faults = read(rows, "tag_release", "latitude", columns=columns)
-    return values, [fault[0] for fault in faults]
+    values, _ = read(rows, "tag_release", "latitude", columns=columns)
+    return values, [line for line, _, _ in doubts(rows, "tag_release", columns=columns)]
 
 
 def test_a_hemisphere_serves_only_positions_that_state_none():

@@ -149,11 +149,14 @@ def test_a_parent_whose_children_are_all_rejected_is_not_a_zero(project, row):
 
 
 def test_an_unreadable_cell_of_a_parent_names_its_file_and_line(project):
-    set_up(project, trips=TRIPS.replace("200", "many").replace("300", "few")).run()
+    trips = TRIPS.replace("100", "many").replace("2020-01-06", "soon").replace("2020-01-07", "late")
+    set_up(project, trips=trips).run()
     child, zero = project.rows("select file, line, field, value, reason from rejects order by all")
-    assert child[:4] == ("inbox/fish.csv", 4, "hooks", "many")
+    assert child[:4] == ("inbox/fish.csv", 4, "date", "soon")
     assert child[4].endswith("The value is in inbox/trips.csv, line 3.")
-    assert zero[:4] == ("inbox/trips.csv", 4, "hooks", "few")
+    assert zero[:4] == ("inbox/trips.csv", 4, "date", "late")
+    message = project.one("select distinct message from flags where rule = 'unreadable_value'")
+    assert message.endswith("The value is in inbox/trips.csv, line 2.")
 
 
 def test_a_later_parent_joins_on_an_earlier_ones_header_and_a_name_reaches_a_hidden_one(project):

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 
 import pytest
-from support import read
+from support import doubts, read
 
 from catchbook.schemas.errors import RefusedFile
 
@@ -45,10 +45,17 @@ def test_a_bare_date_is_midnight_and_24_00_ends_the_day():
 
 
 @pytest.mark.parametrize("clock", ["25:00", "0675", "0.25", "noon"])
-def test_a_time_that_is_unreadable_or_ambiguous_rejects_its_row(clock):
-    _, ((line, field, value, reason),) = departures(f"2021-03-14,{clock}", header="D,T")
-    assert (line, field, value) == (2, "departed_at", f"2021-03-14 at {clock}")
-    assert "like 06:30" in reason
+def test_a_time_that_is_unreadable_or_ambiguous_is_a_flagged_blank(clock):
+    assert departures(f"2021-03-14,{clock}", header="D,T") == ([None], [])
+    rows = f"{HEAD},D,T\nA,2021-03-14,P,1,2021-03-14,{clock}\n"
+    ((_, _, message),) = doubts(rows, columns={"departed_at": ["D", "T"]})
+    assert message.startswith(f'The departed_at "2021-03-14 at {clock}" was left blank.')
+    assert "like 06:30" in message
+
+
+def test_an_unreadable_time_rejects_a_row_that_has_no_other_date():
+    _, ((line, field, *_),) = read("vessel,landed_at,species,catch_kg\nA,2021-03-14 at noon,P,1\n")
+    assert (line, field) == (2, "landed_at")
 
 
 def test_a_time_follows_its_format_or_the_order_of_the_file():
@@ -137,10 +144,13 @@ def test_own_fields_of_each_type_are_read_in_a_wide_file_and_faults_use_their_na
         'species_columns = { P = "P", Q = "Q" }\ncolumns.line_m = { column = "Line", unit = "km" }'
     )
     project.load(OWN, source, logbook=rows)
-    assert project.rows("select target, note, kw, issued, observed, line_m from effort") == [
-        ("P", "calm", 1200.5, date(2020, 1, 13), True, 2000)
+    assert project.rows(
+        "select target, note, kw, issued, observed, line_m from effort order by 1"
+    ) == [
+        ("P", "calm", 1200.5, date(2020, 1, 13), True, 2000),
+        ("Q", None, None, date(2020, 1, 2), False, 3000),
     ]
-    assert project.rows("select line, field, value from rejects") == [(3, "kw", "big")]
+    assert project.one("select message from flags where line = 3").startswith('The kw "big" was')
 
     project.write("inbox/logbook_2.csv", rows.replace("13/01", "03/01"))
     project.run()

@@ -268,7 +268,8 @@ def zipped(name, data):
 
 def sparse_workbook():
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "vessel", "stray"
+    for n in range(1, 1001):
+        book.active.cell(10 * n, 10 * n, "stray")
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
@@ -300,7 +301,7 @@ REFUSED = {
         lambda: zipped("xl/workbook.xml", b"0" * 140_000_000),
         "unpacks to 140,000,000",
     ),
-    "stray cell": (sparse_workbook, "spans 1,048,576 rows and 16,384 columns"),
+    "stray cells": (sparse_workbook, "spans 10,000 rows and 10,000 columns"),
 }
 
 

@@ -7,8 +7,9 @@ from support import Project
 
 from catchbook.warehouse.core.flags import all_checks
 
+OF_CELLS = {"unreadable_value", "undeclared_missing"}
 CONFIG = f"""
-checks.skip = {list(all_checks())}
+checks.skip = {sorted(all_checks().keys() - OF_CELLS)}
 
 [sources.s]
 kind = "logbook"
@@ -26,6 +27,7 @@ threads = 1
 "spark.sql.codegen.wholeStage" = "false"
 "spark.sql.shuffle.partitions" = "1"
 """
+FISH = "event,species,catch_kg,depth_m,longitude\n"
 TRIPS = "event,vessel,date,Skates,Status\n" + "".join(
     f"{n},A,2020-01-0{n},{n},{'void' if n == 4 else 'ok'}\n" for n in range(1, 5)
 )
@@ -38,14 +40,15 @@ def test_a_joined_source_is_the_same_on_both_engines(tmp_path, monkeypatch):
     for project, engine in ((duck, ""), (spark, SPARK)):
         project.configure(CONFIG + engine)
         project.write("trips.csv", TRIPS)
-        project.write("fish_1.csv", "event,species,catch_kg\n1,COD,10\n4,COD,40\n")
-        project.write("fish_2.csv", "event,species,catch_kg\n2,COD,20\n9,COD,90\n")
+        project.write("fish_1.csv", f"{FISH}1,COD,10,4o,181.5\n4,COD,40,,\n")
+        project.write("fish_2.csv", f"{FISH}2,COD,20,-999,179\n2,Total,20,,\n9,COD,90,,\n")
     duck.run()
     monkeypatch.delattr("catchbook.pipeline.files.reading.read_files")  # Only the workers may read.
     spark.run()
     assert spark.column("select hooks from effort order by event_id") == [100, 200, 300]
+    assert set(spark.column("select rule from flags")) == OF_CELLS
     expected, found = duck.snapshot(), spark.snapshot()
-    for view in ("files", "rejects", "effort", "catch"):
+    for view in ("files", "rejects", "effort", "catch", "flags"):
         assert found[view] == expected[view], view
     links = "from store.links order by all"
     assert spark.rows(links) == duck.rows(links)

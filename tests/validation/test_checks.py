@@ -41,6 +41,10 @@ def years(*counts):
 
 
 CASES = {
+    "unreadable_value": (log("depth_m", "A,2000-01-01,P,1,40", "A,2000-01-02,P,1,4o"), [3]),
+    "undeclared_missing": (log("depth_m", "A,2000-01-01,P,1,40", "A,2000-01-02,P,1,-999"), [3]),
+    "code_damaged": (log("area", "A,2000-01-01,P,1,31E5", "A,2000-01-02,P,1,3.10E+06"), [3]),
+    "possible_total": (log("note", "A,2000-01-01,P,1,", "A,2000-01-02,P,5,Total"), [3]),
     "position_sign": (
         log(
             "latitude,longitude",
@@ -225,6 +229,7 @@ CASES = {
     "rows_above_header": ({"logbook": f"A,2000-01-01,P,1\n{DAILY}\nB,2000-01-01,P,1\n"}, [2]),
 }
 TESTED_ELSEWHERE = {
+    *("serial_dates_assumed", "position_looks_packed", "longitude_assumed"),
     *("time_zone_assumed", "blank_catch_assumed", "total_not_divided", "once_per_differs"),
     *("catch_outside_trip", "estimate_without_landing", "event_without_trip", "trip_differs"),
     *("landed_before_departure", "landing_far_from_estimate", "landing_not_allocated"),

@@ -20,6 +20,20 @@ def test_rows_of_an_event_that_differ_are_flagged(project, kind):
     assert logged == ([("logbook:2", 2, 3, "greatest_of_rows")] if kind == "logbook" else [])
 
 
+def test_a_name_that_another_vessel_or_trip_uses_is_flagged(project):
+    for kind in KINDS:
+        project.write(f"inbox/{kind}_2.csv", f"{HEADER}1,B,2000-01-01,2,2,P,1\n")
+    rows = (
+        "trip,"
+        + HEADER
+        + "T1,1,A,2000-01-01,2,2,P,1\nT1,2,A,2000-01-02,2,2,P,1\nT2,2,A,2000-01-02,2,2,Q,1\n"
+    )
+    project.load(**dict.fromkeys(KINDS, rows))
+    flagged = "select source from flags where rule = '{}' order by 1"
+    assert project.column(flagged.format("event_reused")) == KINDS
+    assert project.column(flagged.format("field_differs")) == ["logbook", "observer"]
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_weight_in_grams_is_flagged(project, kind):
     rows = [f"{n},A,2000-01-{n:02},2,2,P,{30_000 if n == 13 else 20 + n}" for n in range(1, 21)]

@@ -124,7 +124,8 @@ def test_a_field_may_change_its_type_or_go_and_a_new_total_revises_nothing(proje
 
 def test_a_fault_in_its_cell_is_named_as_the_user_names_it(project):
     project.load(OWN, logbook=POTS.replace("4,,50", "4,1e9,50"))
-    assert project.one("select line, field, value from rejects") == (5, "pots", "1e9")
+    line, message = project.one("select line, message from flags where rule = 'unreadable_value'")
+    assert (line, message.partition(" was")[0]) == (5, 'The pots "1e9"')
 
 
 def test_hooks_set_days_and_numbers_are_totalled(project):

@@ -16,6 +16,7 @@ from catchbook.ingest.formats.table import Chunk, as_mask, coded, decoded, heade
 from catchbook.ingest.mapping import Binding, Mapping
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.repeats import row_hashes, row_texts, runs_of
+from catchbook.ingest.vetting.totals import Found
 from catchbook.ingest.wide import Columns
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.fields import about
@@ -53,6 +54,8 @@ class Batch:
     runs: NDArray[np.int32]
     # Doubts about the file, with the lines that raise them. Each check's first is kept.
     notes: pa.Table = field(default_factory=lambda: _NO_NOTES)
+    # Flags on rows that load. They are kept for every line.
+    doubts: pa.Table = field(default_factory=lambda: _NO_NOTES)
     # Its rows are compared with all the others of their file.
     needs_whole_file: bool = False
 
@@ -73,7 +76,9 @@ class Assembler:
         bindings = self.mapping.all_bindings
         self._counted_once = {b.field for b in bindings if b.spec.once_per is not None}
 
-    def batch(self, chunk: Chunk, fields: dict[str, Converted], catches: Catches) -> Batch:
+    def batch(
+        self, chunk: Chunk, fields: dict[str, Converted], catches: Catches, totals: Found
+    ) -> Batch:
         """The records of some rows, from their converted columns."""
         size = len(chunk.lines)
         notes = self._divide_totals(chunk, fields)
@@ -101,12 +106,23 @@ class Assembler:
             if found.doubted.size
         ]
         faults += self._row_faults(chunk, fields)
+        faults += _total_rows(chunk, totals, [found for _, found in named])
+        flags = [
+            _notes(chunk.lines[doubt.rows], doubt.rule, doubt.messages)
+            for _, found in named
+            for doubt in found.doubts
+        ]
+        if possible := totals.possible:
+            flags.append(
+                _notes(chunk.lines[list(possible)], "possible_total", [*possible.values()])
+            )
         self._refuse_a_second_header(chunk, [found for _, found in named])
         of_event = [
             found.values
             for name, found in named
             if not about(self.schema.columns[name], "of_catch")
         ]
+        of_event += [coded(found.naming) for found in fields.values() if found.naming is not None]
         runs = np.arange(size, dtype=np.int32) if self._by_row else runs_of(chunk, of_event)
         return Batch(
             size + len(chunk.broken),
@@ -115,6 +131,7 @@ class Assembler:
             pa.concat_tables([_NO_REMARKS, *doubts]),
             runs if rows is None else runs[rows],
             pa.concat_tables([_NO_NOTES, *notes]),
+            pa.concat_tables([_NO_NOTES, *flags]),
             bool(self._counted_once) or (self._by_row and "event" not in fields),
         )
 
@@ -140,7 +157,9 @@ class Assembler:
             columns[name] = found.values
             if self.schema.columns[name].checks:
                 columns[text_of(name)] = found.texts
-            if bindings[name].spec.once_per is not None:
+            if found.naming is not None and not about(self.schema.columns[name], "of_catch"):
+                columns[naming_of(name)] = found.naming
+            if name in bindings and bindings[name].spec.once_per is not None:
                 columns[group_of(name)] = measures.group_texts(
                     chunk, bindings[name].keyed.get("once_per", ())
                 )
@@ -220,13 +239,6 @@ class Assembler:
             blank = np.setdiff1d(blank, fields["event"].rejected)
             reason = "It is blank, so the row belongs to no event. Fill it in."
             faults.append(_remarks(chunk, "event", fields["event"].texts, blank, reason))
-        # A totals row of a kind that needs few fields would otherwise pass for a record.
-        if not any(0 in b.columns and not b.is_optional for b in self.mapping.bindings.values()):
-            first = chunk.coded[0]
-            is_total = as_mask(pc.match_substring_regex(first.dictionary, values.TOTAL))
-            if is_total.any():
-                totals = np.flatnonzero(is_total[first.indices.to_numpy()])
-                faults.append(_remarks(chunk, None, first, totals, values.TOTAL_REASON))
         return faults
 
     def _blank_undated_times(self, columns: dict[str, pa.Array]) -> None:
@@ -279,9 +291,27 @@ def group_of(name: str) -> str:
     return f"{name}__once_per"
 
 
-def _notes(lines: NDArray[np.int64], rule: str, message: str) -> pa.Table:
-    texts = (pa.repeat(text, lines.size) for text in (rule, message))
-    return pa.Table.from_arrays([lines, *texts], schema=_NO_NOTES.schema)
+def naming_of(name: str) -> str:
+    """The column of a batch that holds `Converted.naming`. A batch that needs none lacks it."""
+    return f"{name}__naming"
+
+
+def _notes(lines: NDArray[np.int64], rule: str, said: str | list[str] | pa.Array) -> pa.Table:
+    messages = pa.repeat(said, lines.size) if isinstance(said, str) else said
+    return pa.table([lines, pa.repeat(rule, lines.size), messages], schema=_NO_NOTES.schema)
+
+
+def _total_rows(chunk: Chunk, totals: Found, columns: list[Converted]) -> list[pa.Table]:
+    """The faults of rows of totals, unless the label's own field has said so."""
+    labelled = dict(totals.labelled)
+    for found in columns if labelled else []:
+        for row in found.rejected[as_mask(pc.equal(found.reasons, values.TOTAL_REASON))]:
+            labelled.pop(row, None)
+    rows, places = np.array(list(labelled), np.intp), np.array(list(labelled.values()))
+    return [
+        _remarks(chunk, None, chunk.coded[index], rows[places == index], values.TOTAL_REASON)
+        for index in np.unique(places)
+    ]
 
 
 def _remarks(

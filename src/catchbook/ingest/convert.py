@@ -49,6 +49,15 @@ class Style:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """Rows that load with a flag of the check `rule`, and the message of each."""
+
+    rule: str
+    rows: NDArray[np.intp]
+    messages: pa.Array
+
+
+@dataclass(frozen=True)
 class Converted:
     """A typed column, with the positions of cells that were rejected, and why, or doubted."""
 
@@ -58,6 +67,9 @@ class Converted:
     reasons: pa.Array
     doubted: NDArray[np.intp]
     financial_years: NDArray[np.intp]
+    doubts: tuple[Doubt, ...] = ()
+    # Where a value was changed or left blank: what stands for it in the name of its event.
+    naming: pa.Array | None = None
 
 
 def texts_of(binding: Binding, chunk: Chunk) -> pa.Array:
@@ -226,6 +238,8 @@ class Converter:
                 self._known[text] = None, str(fault), False
             except UnknownCode as doubt:
                 self._known[text] = doubt.value, None, True
+            except (ValueError, OverflowError):  # Such as a number of thousands of digits.
+                self._known[text] = None, "It is too large to be read. Correct it.", False
         return self._known[text]
 
     def _optional_value(self, raw: str) -> Any:

@@ -73,6 +73,14 @@ def wanted_headers(source: Source, schema: pa.DataFrameSchema) -> set[str]:
     return set(map(header_key, [*named, *wide, *map(public, own)]))
 
 
+def duration_headers(source: Source, schema: pa.DataFrameSchema) -> set[str]:
+    """The keys of the headers that may give a number of hours."""
+    specs = preset_of(source).mapping() | source.columns
+    hours = [name for name, column in schema.columns.items() if about(column, "unit") == "h"]
+    named = [header for name in hours if (spec := specs.get(name)) for header in spec.column]
+    return set(map(header_key, [*named, *map(public, hours)]))
+
+
 def _is_later(schema: pa.DataFrameSchema, name: str) -> bool:
     return bool(about(schema.columns[name], "is_later"))
 
@@ -107,7 +115,7 @@ def map_columns(
         index = None if name in mapping.bindings else header.find(public(name), name)
         if index is None and name in _OTHER_NAMES:
             index = header.find(_OTHER_NAMES[name], name)
-        if index is not None and index not in _used(mapping):
+        if index is not None and _is_free(index, name, mapping, schema):
             mapping.bindings[name] = Binding(name, (index,), Column())
     _add_later(mapping, header, schema, [name for name in later if name not in mapping.bindings])
     if across:
@@ -219,7 +227,7 @@ def _add_later(
             if name in needed:
                 raise
             continue
-        if index is not None and index not in _used(mapping):
+        if index is not None and _is_free(index, name, mapping, schema):
             mapping.bindings[name] = Binding(
                 name, (index,), Column(), is_optional=name not in needed
             )
@@ -234,6 +242,17 @@ def _over_preset(given: Column, preset: Column | None) -> Column:
 
 def _used(mapping: Mapping) -> set[int]:
     return {index for binding in mapping.all_bindings for index in binding.columns}
+
+
+def _is_free(index: int, name: str, mapping: Mapping, schema: pa.DataFrameSchema) -> bool:
+    """Whether a header can give the field of its name. One that only helps to name something can."""
+    return all(
+        name != "event"
+        and about(schema.columns[b.field], "reads") in ("text", "code")
+        and (len(b.columns) > 1 or b.field == "event")
+        for b in mapping.all_bindings
+        if index in b.columns
+    )
 
 
 def _keyed(mapping: Mapping) -> set[int]:

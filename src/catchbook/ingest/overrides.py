@@ -86,6 +86,8 @@ def _value(name: str, column: pandera.Column, text: str, is_amount: bool) -> flo
     try:
         if reads == "degrees":
             value = numbers.read_degrees(text, None)
+            if name.endswith("longitude") and 180 < value <= 360:
+                value = round(value - 360, 10)
         else:
             value = numbers.read_number(text, None, about(column, "unit"))
     except (BadValue, Unsettled):

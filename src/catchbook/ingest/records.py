@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
 import pandera.pandas as pandera
 
 from catchbook.ingest import measures, wide
@@ -14,8 +15,12 @@ from catchbook.ingest.convert import Converted, Converter, Style
 from catchbook.ingest.filling import FillDown
 from catchbook.ingest.formats.detect import open_table
 from catchbook.ingest.formats.table import Chunk, Table
-from catchbook.ingest.mapping import Binding, Mapping, map_columns, wanted_headers
+from catchbook.ingest.mapping import Binding, Mapping, duration_headers, map_columns, wanted_headers
 from catchbook.ingest.style import optional_orders, settle_style
+from catchbook.ingest.vetting import missing_codes
+from catchbook.ingest.vetting.positions import turn_longitudes
+from catchbook.ingest.vetting.totals import Found
+from catchbook.ingest.vetting.vetter import Vetter
 from catchbook.schemas.fields import about
 from catchbook.schemas.settings.column import is_amount_caught
 from catchbook.schemas.settings.rules import Rules
@@ -30,6 +35,7 @@ class SharedLayouts:
     """What a source's files have in common, so that it is worked out once."""
 
     wanted: set[str] = field(default_factory=set)
+    durations: set[str] = field(default_factory=set)
     mappings: dict[tuple[str, ...], Mapping] = field(default_factory=dict)
     # By header and style: the converters of the fields, and of a wide file's catches.
     converters: dict[str, list[dict[str, Converter]]] = field(default_factory=dict)
@@ -52,7 +58,9 @@ class Records:
         source = source.on_columns(schema)
         self._source, self._schema = source, schema
         self._shared = shared = shared or SharedLayouts()
-        shared.wanted = shared.wanted or wanted_headers(source, schema)
+        if not shared.wanted:
+            shared.wanted = wanted_headers(source, schema)
+            shared.durations = duration_headers(source, schema)
         self.table = (
             path if isinstance(path, Table) else open_table(path, source, shared.wanted, scratch)
         )
@@ -68,6 +76,7 @@ class Records:
         self.table.amounts = {
             i for b in bindings if is_amount_caught(schema.columns[b.field]) for i in b.columns
         }
+        self.table.durations = shared.durations
         if absent := self.mapping.absent_preset_columns:
             self.table.notes["preset_column_absent"] = (
                 None,
@@ -94,38 +103,72 @@ class Records:
             for name, binding in self.mapping.bindings.items()
             if binding.spec.shared_by
         }
-        for chunk in map(self._fill_down(), self.table.chunks()):
+        self._start(self._extremes)
+        for chunk in self.table.chunks():
+            filled = self._fill_down(chunk)
             try:
-                batch = self._convert(chunk)
+                batch = self._convert(filled, chunk)
             except values.OptionalUnsettled:
                 orders = optional_orders(self.table, self.mapping, self._schema)
                 self._style = replace(self._style, orders=self._style.orders | orders)
-                batch = self._convert(chunk)
+                batch = self._convert(filled, chunk)
             yield batch
+        for note in filter(None, (watch.note() for watch in self._vetter.watches)):
+            self.table.notes.setdefault(note.rule, (note.line, note.message))
 
     def convert(self, chunk: Chunk) -> Batch:
         """The records of whole files that have this one's layout."""
         if self.mapping.drops_blanks and not self._source.blank_catch:
             raise values.Unsettled  # Each file is judged alone.
-        return self._convert(self._fill_down()(chunk))
+        self._start(lambda _: None)
+        batch = self._convert(self._fill_down(chunk), chunk)
+        if any(watch.is_alert for watch in self._vetter.watches):
+            raise values.Unsettled
+        return batch
 
-    def _fill_down(self) -> FillDown:
-        bindings = self.mapping.all_bindings
-        return FillDown(i for b in bindings if b.field in self._source.fill_down for i in b.columns)
+    def _start(self, extremes: missing_codes.Extremes) -> None:
+        """Forgets the rows above."""
+        source, schema, mapping = self._source, self._schema, self.mapping
+        filled = (b for b in mapping.all_bindings if b.field in source.fill_down)
+        self._fill_down = FillDown(index for binding in filled for index in binding.columns)
+        self._vetter = Vetter(self.table.header, mapping, source, schema, extremes)
+        self._ends: dict[tuple[str, tuple[int, ...]], tuple[float, float]] = {}
 
-    def _convert(self, chunk: Chunk) -> Batch:
+    def _converters(self) -> list[dict[str, Converter]]:
         if self.layout not in self._shared.converters:
             self._shared.converters[self.layout] = [
                 {name: self._converter(binding) for name, binding in bindings.items()}
                 for bindings in (self.mapping.bindings, *self.mapping.catches.values())
             ]
+        return self._shared.converters[self.layout]
+
+    def _convert(self, chunk: Chunk, unfilled: Chunk) -> Batch:
         fields, *catches = (
             {name: self._measured(converter, chunk) for name, converter in converters.items()}
-            for converters in self._shared.converters[self.layout]
+            for converters in self._converters()
         )
-        by_code = dict(zip(self.mapping.catches, catches, strict=True))
+        by_code, totals = dict(zip(self.mapping.catches, catches, strict=True)), Found()
         self._doubt_blanks(by_code)
-        return self._assembler.batch(chunk, fields, by_code)
+        if self._source.kind:  # In a reference table, any fault is an error.
+            totals = self._vetter.vet(chunk, unfilled, fields, by_code)
+        turn_longitudes(fields)
+        return self._assembler.batch(chunk, fields, by_code, totals)
+
+    def _extremes(self, binding: Binding) -> tuple[float, float] | None:
+        """The least and greatest ordinary value of a column of numbers. It reads the whole table once."""
+        numeric = [
+            converter
+            for converters in self._converters()
+            for name, converter in converters.items()
+            if about(self._schema.columns[name], "reads") == "number"
+        ]
+        for chunk in () if self._ends else self.table.chunks():
+            for converter in numeric:
+                numbers = missing_codes.ordinary(self._measured(converter, chunk))
+                place = converter.binding.field, converter.binding.columns
+                numbers = np.append(numbers, self._ends.get(place, np.nan))
+                self._ends[place] = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
+        return self._ends[binding.field, binding.columns]
 
     def _converter(self, binding: Binding) -> Converter:
         column = self._schema.columns[binding.field]

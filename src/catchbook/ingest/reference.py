@@ -9,6 +9,7 @@ import pandera.pandas as pandera
 import pyarrow as pa
 
 from catchbook.ingest.archive import sha256_of
+from catchbook.ingest.batches import naming_of
 from catchbook.ingest.convert import ARROW_TYPES
 from catchbook.ingest.overrides import checked_overrides
 from catchbook.ingest.records import Records
@@ -62,6 +63,9 @@ def read_table(path: Path, name: str, schema: pandera.DataFrameSchema, scratch: 
         problem = f'"{faults[0]["value"]}": {faults[0]["reason"] or "Write yes or no."}'
         raise row_fault(name, faults[0], faults[0]["field"], problem)
     rows = [row for batch in batches for row in batch.records.to_pylist()]
+    for row in rows:  # From 0 to 360 is the whole globe, although 360 is 0.
+        if row.get("min_longitude") == 0 and row.get(naming_of("max_longitude")) == "360":
+            row |= {"min_longitude": -180.0, "max_longitude": 180.0}
     if breach := first_breach(schema, pa.Table.from_pylist(rows, columns_of(schema))):
         raise row_fault(name, rows[breach.row], breach.column, breach.reason)
     return rows

@@ -55,6 +55,7 @@ def settle_style(
                 "days, so a spreadsheet has probably swapped day and month. Mend the dates, or set "
                 "`format` for the column if they are right."
             )
+        orders[binding.field].refuse_six_digits(column, public(binding.field))
         fitting = orders[binding.field].orders()
         if len(fitting) > 1:
             fitting = [order for order in pooled.orders() if order in fitting]

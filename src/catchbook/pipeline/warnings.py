@@ -23,6 +23,7 @@ _URGENT = (
     *("field_differs", "trip_differs", "event_without_trip", "landing_without_trip"),
     *("landing_without_date", "landing_not_allocated", "landing_without_factor"),
     *("landing_on_two_forms", "landing_far_from_estimate", "position_sign", "landing_outlier"),
+    *("unreadable_value", "undeclared_missing", "code_damaged", "possible_total"),
 )
 
 

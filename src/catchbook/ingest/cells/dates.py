@@ -1,6 +1,7 @@
 """Dates, years and months as people write them."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
@@ -23,6 +24,7 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECA
 _SERIAL = re.compile(r"(\d{1,6})([.,]\d+)?", re.ASCII)
 # From 1960 to 2119. Smaller numbers may be years, or R's count of days since 1970.
 _SERIALS = range(22_000, 80_000)
+_PACKED = ("%y%m%d", "%d%m%y", "%m%d%y")
 
 
 def full_year(digits: str) -> int:
@@ -127,8 +129,12 @@ def read_date(text: str, order: str | None, pattern: str | None, from_1904: bool
     if pattern and pattern != "excel" and (day := _by_pattern(text, pattern)):
         return day
     serial = _SERIAL.fullmatch(text)
-    if serial and (pattern == "excel" or (not pattern and int(serial[1]) in _SERIALS)):
+    if serial and (pattern == "excel" or (not pattern and is_serial(serial[1]))):
         return date(1899, 12, 30) + timedelta(int(serial[1]) + 1462 * from_1904)
+    if serial and len(serial[1]) == 6 and not pattern:
+        if order is None and text[0] == "0":
+            raise Unsettled
+        raise BadValue('It is not clear as a date. Set `format` for this column, such as "%y%m%d".')
     found = _readings(text)
     if "any" in found:
         return found["any"]
@@ -143,7 +149,20 @@ def read_date(text: str, order: str | None, pattern: str | None, from_1904: bool
     raise BadValue("It is not a date. Write it like 2005-04-23, or set `format` for this column.")
 
 
+def is_serial(digits: str) -> bool:
+    """Whether a whole number can be a spreadsheet's count of days. That has no zero in front."""
+    return digits[0] != "0" and int(digits) in _SERIALS
+
+
+def packed_formats(texts: Collection[str]) -> list[str]:
+    """The formats of six digits that fit all these texts."""
+    return [form for form in _PACKED if all(_by_pattern(text, form) for text in texts)]
+
+
 def _by_pattern(text: str, pattern: str) -> date | None:
+    # A spreadsheet drops the zeros in front, and 30314 would then be read as 30, 3 and 14.
+    if re.fullmatch(r"%[dmy](%[dmyY])+", pattern) and re.fullmatch(r"\d{3,}(\.0)?", text):
+        text = text.removesuffix(".0").zfill(len(date(2005, 11, 23).strftime(pattern)))
     for candidate in (text, _TIME.sub("", text)):
         try:
             day = datetime.strptime(candidate, pattern).date()
@@ -195,6 +214,18 @@ class OrderVotes:
         is_unswappable = all(("dmy" in found) != ("mdy" in found) for found in texts)
         is_swappable = all(d.day <= 12 for d in real) and sum(d.day != d.month for d in real) > 1
         return bool(texts) and is_unswappable and is_swappable
+
+    def refuse_six_digits(self, column: str, name: str) -> None:
+        """Refuses a column whose dates are mostly six digits, of which some start with 0."""
+        packed = [text for text in self.counts if re.fullmatch(r"\d{6}", text, re.ASCII)]
+        is_most = 2 * sum(map(self.counts.__getitem__, packed)) > sum(self.counts.values())
+        if is_most and min(packed).startswith("0"):
+            first, *others = packed_formats(packed) or _PACKED
+            raise RefusedFile(
+                f'the dates in column "{column}", such as "{min(packed)}", are six digits, which can '
+                f'be read in several ways. Set it for this source: {name} = {{ column = "{column}", '
+                f'format = "{first}" }}' + "".join(f', or "{form}"' for form in others) + "."
+            )
 
     def refusal(self, column: str, name: str) -> RefusedFile:
         """Why the column cannot be read."""

@@ -14,6 +14,15 @@ PLAIN = r"^-?[0-9]{1,15}(\.[0-9]{1,20})?$"
 WHOLE = r"^-?[0-9]{1,15}$"
 _WITH_UNIT = re.compile(r"(.*[\d.)])\s*([a-z]+2?)\.?", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+# As Python, pandas, PostgreSQL and .NET write a duration.
+_DAYS_AND_CLOCK = re.compile(
+    r"(?:(\d+)(?: days?,? |\.))?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", re.ASCII
+)
+_IN_WORDS = re.compile(
+    r"P?(?:(\d+) ?d(?:ays?)?)?[ ,T]*(?:(\d+) ?h(?:rs?|ours?)?)?[ ,]*"
+    r"(?:(\d+) ?m(?:ins?|inutes?)?)?[ ,]*(?:(\d+) ?s)?",
+    re.ASCII | re.IGNORECASE,
+)
 _PART = r"(\d+(?:[.,]\d+)?)"
 _BEARING = re.compile(
     rf"(-|[NSEW])?\s*{_PART}\s*(?:[°o]\s*|\s+|(?=[NSEW]?$))(?:{_PART}\s*['\u2019\u2032]?\s*)?"
@@ -59,7 +68,9 @@ def read_number(
         if scale != 1 and not clock[3]:
             raise BadValue("It may be hours:minutes or minutes:seconds. Write a plain number.")
         return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
-    text, own_scale = _split_unit(text, unit)
+    text, own_scale = _split_unit(written := text, unit)
+    if unit == "h" and not _readings(text) and (hours := _duration_hours(written)) is not None:
+        return hours
     found = _readings(text)
     if mark is None and ("," in text or "." not in found) and found:
         raise Unsettled
@@ -70,6 +81,15 @@ def read_number(
         raise BadValue("It is not a number. Mend it, or list it under `missing` if it is a blank.")
     scale = own_scale or scale
     return value * scale.numerator / scale.denominator
+
+
+def _duration_hours(text: str) -> float | None:
+    """A duration in several parts, such as "1 day, 6:00:00" or "30h 15m"."""
+    match = _DAYS_AND_CLOCK.fullmatch(text) or _IN_WORDS.fullmatch(text)
+    if not match or not any(match.groups()[:2]):
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
+    return days * 24 + hours + minutes / 60 + seconds / 3600
 
 
 def read_degrees(text: str, mark: str | None) -> float:

@@ -40,7 +40,8 @@ class Parquet(Table):
     def read(self) -> Iterator[Chunk]:
         line = 1
         try:
-            with pq.ParquetFile(self._path) as file:
+            # In nanoseconds, a date in the year 9999 would wrap round to 1816.
+            with pq.ParquetFile(self._path, coerce_int96_timestamp_unit="us") as file:
                 size = min(_CHUNK_ROWS, limits.CHUNK_CELLS // len(self.header))
                 for batch in file.iter_batches(size):
                     columns = [
@@ -49,8 +50,7 @@ class Parquet(Table):
                     ]
                     cells = [_text(column) for column in columns]
                     numbers = {
-                        # Through its text, so that a 32-bit 0.1 stays 0.1.
-                        index: (c if c.type == pa.float64() else cells[index]).cast(pa.float64())
+                        index: _number(c, cells[index])
                         for index, c in enumerate(columns)
                         if pa.types.is_floating(c.type) or pa.types.is_decimal(c.type)
                     }
@@ -95,12 +95,21 @@ def _text(column: pa.Array) -> pa.Array:
         text = column.cast(pa.string())
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
         text = pa.array([v if v is None else str(v) for v in column.to_pylist()], pa.string())
+    if pa.types.is_decimal(column.type):  # The code 12 of a database's numeric column is 12.00.
+        return pc.replace_substring_regex(text, r"^(-?\d+)\.0+$|^(0)E-\d+$", r"\1\2")
     if pa.types.is_floating(column.type):
         # Long identifiers that R or pandas stored as doubles must not turn into exponents.
         is_whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 1e15))
         whole = pc.if_else(is_whole, column, None).cast(pa.int64(), safe=False)
         return pc.coalesce(whole.cast(pa.string()), text)
     return pc.if_else(pc.equal(text, ""), None, text)
+
+
+def _number(column: pa.Array, text: pa.Array) -> pa.Array:
+    if pa.types.is_decimal(column.type):  # A whole one may have more digits than a double holds.
+        text = pc.if_else(pc.match_substring_regex(text, r"^-?\d+$"), None, text)
+    # Through its text, so that a 32-bit 0.1 stays 0.1.
+    return column if column.type == pa.float64() else text.cast(pa.float64())
 
 
 def _damaged(error: Exception) -> RefusedFile:

@@ -73,6 +73,8 @@ class Table(ABC):
         self.notes: dict[str, tuple[int | None, str]] = {}
         # The columns that hold amounts of catch. A merged cell there is not repeated on its rows.
         self.amounts: set[int] = set()
+        # The keys of the headers of hours. A workbook may show those as a time on some day of 1900.
+        self.durations: set[str] = set()
 
     @abstractmethod
     def read(self) -> Iterator[Chunk]:

@@ -1,30 +1,40 @@
 """Reads one sheet of an Excel workbook."""
 
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from catchbook.ingest.formats import limits
-from catchbook.ingest.formats.table import Chunk, Table, find_header
+from catchbook.ingest.formats.package import Package, inspect
+from catchbook.ingest.formats.table import Chunk, Table, find_header, header_key
 from catchbook.schemas.errors import RefusedFile, suggest
 from catchbook.schemas.settings.saving import Saving
 
 _CHUNK_ROWS = 100_000
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    RuntimeError,
+    EOFError,
+    ParseError,
+    KeyError,
+)
 # By first row: the column and the last row of each cell that is merged downwards.
 _Merged = dict[int, list[tuple[int, int]]]
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
-_UNCOMPUTED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
-)
+_XLS_START = re.compile(rb"\x09\x08[\x08\x10]\x00\x00[\x05\x06]\x05\x00")
+_XLS_DATE_MODE, _XLS_END = 0x22, 0x0A
 
 
 class Workbook(Table):
@@ -33,16 +43,23 @@ class Workbook(Table):
     def __init__(self, path: Path, source: Saving, wanted: set[str]) -> None:
         super().__init__()
         try:
-            if zipfile.is_zipfile(path):
-                self._inspect(path)
-            with path.open("rb") as stream:
+            is_zip = zipfile.is_zipfile(path)
+            package = inspect(path) if is_zip else Package(_xls_counts_from_1904(path.read_bytes()))
+            with package.copy or path.open("rb") as stream:
                 book = CalamineWorkbook.from_filelike(stream)
             sheets = {name: book.get_sheet_by_name(name) for name in _candidates(book, source)}
-        except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+        except _DAMAGE as error:
             raise RefusedFile(
                 f"it cannot be opened as a workbook ({error}). It may be damaged or have a "
                 "password. Save it again as .xlsx or CSV."
             ) from error
+        self.counts_from_1904 = package.counts_from_1904
+        if package.uncomputed:
+            self.notes["formula_not_computed"] = (
+                None,
+                f"Cell {package.uncomputed} has a formula with no stored result, so it reads as "
+                "blank. Open the workbook in Excel and save it.",
+            )
         heads = {name: _first_rows(sheet) for name, sheet in sheets.items()}
         found = {
             name: find_header(rows, wanted, source.header_rows)
@@ -66,67 +83,29 @@ class Workbook(Table):
                 "columns. Set `sheet` for this source to confirm.",
             )
         self._sheet = sheets[self.sheet]
-        self._take_header(
-            heads[self.sheet], self._header_index, self._header_index + 1, source.header_rows
-        )
-
-    def _inspect(self, path: Path) -> None:
-        """Refuses a workbook that would exhaust memory, before it is opened."""
-        with zipfile.ZipFile(path) as package:
-            names = package.namelist()
-            if "xl/workbook.xml" not in names:
-                raise RefusedFile(
-                    "it is a zip file but not an .xlsx workbook. Unpack it, or save it as .xlsx."
-                )
-            size = sum(part.file_size for part in package.infolist())
-            limit = min(limits.MAX_WORKBOOK_BYTES, limits.unpacked_limit(path.stat().st_size))
-            if size > limit:
-                raise RefusedFile(
-                    f"it unpacks to {size:,} bytes, and the limit for it is {limit:,}. "
-                    "Save the sheet as CSV."
-                )
-            settings = package.read("xl/workbook.xml")
-            self.counts_from_1904 = bool(re.search(rb'date1904="(1|true)"', settings))
-            for name in names:
-                if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                    self._inspect_sheet(package, name)
-
-    def _inspect_sheet(self, package: zipfile.ZipFile, name: str) -> None:
-        width = height = 0
-        with package.open(name) as stream:
-            tail = b""
-            while block := stream.read(8 * 2**20):
-                block, tail = tail + block, block[-1024:]
-                if cells := _FILLED_CELL.findall(block):
-                    width = max(width, *map(_column_number, {letters for letters, _ in cells}))
-                    height = max(height, *map(int, {row for _, row in cells}))
-                if b"<f" in block and (formula := _UNCOMPUTED.search(block)):
-                    self.notes["formula_not_computed"] = (
-                        None,
-                        f"Cell {formula[1].decode()} has a formula with no stored result, so it "
-                        "reads as blank. Open the workbook in Excel and save it.",
-                    )
-                if width * height > limits.MAX_SHEET_CELLS:
-                    raise RefusedFile(
-                        f"a sheet spans {height:,} rows and {width:,} columns, and the limit is "
-                        f"{limits.MAX_SHEET_CELLS:,} cells. Delete any stray cell far from the table."
-                    )
+        lines = package.lines.get(self.sheet)
+        self._lines = np.arange(1, (self._sheet.end or (0, 0))[0] + 2) if lines is None else lines
+        line = int(self._lines[self._header_index])
+        self._take_header(heads[self.sheet], self._header_index, line, source.header_rows)
 
     def read(self) -> Iterator[Chunk]:
-        line = self._header_index + 2
-        rows: Iterator[list[Any]] = islice(self._sheet.iter_rows(), self._header_index + 1, None)
+        first = self._header_index + 1
+        rows: Iterator[list[Any]] = islice(self._sheet.iter_rows(), first, None)
         if merged := self._merged_down():
-            rows = _unmerged(rows, self._header_index + 1, merged)
+            rows = _unmerged(rows, first, merged)
+        filled = ((n, row) for n, row in enumerate(rows, first) if row.count("") < len(row))
+        hours = [i for i, name in enumerate(self.header) if header_key(name) in self.durations]
         size = min(_CHUNK_ROWS, limits.CHUNK_CELLS // max(len(self.header), 1))
-        while block := list(islice(rows, size)):
-            columns = list(zip(*block, strict=True))
+        while block := dict(islice(filled, size)):
+            columns = list(zip(*block.values(), strict=True))
+            for index in hours:
+                columns[index] = tuple(_as_hours(v, self.counts_from_1904) for v in columns[index])
             cells = [pa.array([_text(v) or None for v in c], pa.string()) for c in columns]
             numbers = {
                 index: pa.array([v if type(v) is float else None for v in column], pa.float64())
                 for index, column in enumerate(columns)
             }
-            yield Chunk(np.arange(line, line + len(block)), cells, numbers)
-            line += len(block)
+            yield Chunk(self._lines[list(block)], cells, numbers)
 
     def _merged_down(self) -> _Merged:
         merged = _Merged()
@@ -168,8 +147,25 @@ def _first_rows(sheet: CalamineSheet) -> list[list[str]]:
     return [list(map(_text, row)) for row in islice(sheet.iter_rows(), limits.HEADER_SEARCH_ROWS)]
 
 
-def _column_number(letters: bytes) -> int:
-    return sum(int((letter - 64) * 26**place) for place, letter in enumerate(reversed(letters)))
+def _xls_counts_from_1904(content: bytes) -> bool:
+    """Follows the records from the start of the workbook's stream to the one that says so."""
+    start = _XLS_START.search(content)
+    place = start.start() if start else len(content)
+    while place + 6 <= len(content):
+        kind, size, value = struct.unpack_from("<HHH", content, place)
+        if kind in (_XLS_DATE_MODE, _XLS_END):
+            return bool(kind == _XLS_DATE_MODE and value == 1)
+        place += 4 + size
+    return False
+
+
+def _as_hours(value: object, from_1904: bool) -> object:
+    """Under a format such as h:mm, 30 hours arrive as 06:00 on the first day of the calendar."""
+    if not isinstance(value, date):
+        return value
+    moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+    since = moment - (datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 31))
+    return since if 0 <= since.days < 59 else value
 
 
 def _text(value: object) -> str:

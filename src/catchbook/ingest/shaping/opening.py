@@ -67,6 +67,7 @@ class ShapedRecords:
             public(n) for n, column in plan.schema.columns.items() if is_amount_caught(column)
         ]
         child.amounts = {i for i, name in enumerate(child.header) if name in self._feeding(amounts)}
+        child.durations = plan.durations()
         filled = self._feeding(plan.source.fill_down)
         if theirs := sorted(filled & added.keys()):
             raise RefusedFile(

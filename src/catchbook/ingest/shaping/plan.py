@@ -8,7 +8,7 @@ import pandera.pandas as pandera
 
 from catchbook.ingest.cells.values import BLANKS, match_key
 from catchbook.ingest.formats.table import header_key
-from catchbook.ingest.mapping import wanted_headers
+from catchbook.ingest.mapping import duration_headers, wanted_headers
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.schemas.fields import about
 from catchbook.schemas.own_names import by_public_name
@@ -59,9 +59,17 @@ class Plan:
     def wanted(self) -> set[str]:
         """The header keys by which the header row of any of the source's tables is known."""
         wanted = wanted_headers(self.source.on_columns(self.schema), self.schema)
-        wanted |= set(map(header_key, self.inputs | self.keys))
+        return self._in_any_table(wanted | set(map(header_key, self.inputs | self.keys)))
+
+    def durations(self) -> set[str]:
+        """The header keys of the columns of hours, in any of the source's tables."""
+        return self._in_any_table(
+            duration_headers(self.source.on_columns(self.schema), self.schema)
+        )
+
+    def _in_any_table(self, keys: set[str]) -> set[str]:
         tables = [f"{header_key(join.name)}_" for join in self.source.join if join.name]
-        return wanted | {key.removeprefix(table) for table in tables for key in wanted}
+        return keys | {key.removeprefix(table) for table in tables for key in keys}
 
     def without_catch(self) -> "Plan":
         """The plan for parents that have no child. Their species and catch are blank."""

@@ -33,6 +33,9 @@ _RESENT_EVENTS = """-- name: resent_events
         from store.unknown_codes join store.logbook_catch using (file_id, line)
         union all
         select file_id, event_key, line, hash(3, species) from store.rejected_catch
+        union all
+        select file_id, event_key, line, hash(4, rule, message)
+        from store.doubts join store.logbook_catch using (file_id, line)
     ),
     hashed as materialized (
         select

@@ -96,11 +96,12 @@ def _sampled(shape: Shape) -> Iterator[Model]:
     plain = [n for n in shape.event_fields if n == "trip" or (is_own(n) and n not in shape.effort)]
     differing = union(
         f"select source, file_id, line, event_key, '{public(name)}' as field from event_rows "
-        f"where is_merged group by source, file_id, line, event_key having min({name}) < max({name})"
+        f"where is_merged or {name == 'trip'} "
+        f"group by source, file_id, line, event_key having min({name}) < max({name})"
         for name in plain
     )
     yield model(f"""-- name: differing_fields
-        -- One row per logbook event whose rows differ in their trip or a field of the user's, and that field.
+        -- One row per event and field on which its rows differ: the trip, or in a logbook one of the user's.
         -- key: event_key, field
         {differing}""")
     yield model(f"""-- name: effort_ranges

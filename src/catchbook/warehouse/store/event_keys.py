@@ -1,25 +1,23 @@
 """The SQL that names events. It fixes each event_id, so what it gives never changes."""
 
+from collections.abc import Container
+
 import pandera.pandas as pa
 
+from catchbook.ingest.batches import naming_of
 from catchbook.ingest.presets import is_row_per_event
+from catchbook.ingest.vetting.naming import chosen_fields, named_by_another, naming_fields
 from catchbook.models.database import quoted
 from catchbook.schemas.fields import about
 from catchbook.schemas.settings.source import Source
 
-# Unnamed rows that agree on these are one event.
-_IDENTITY = (
-    *("vessel", "date", "start_time", "end_date", "year", "month"),
-    *("area", "region", "latitude", "longitude", "depth_m", "gear"),
-    *("days", "shots_per_day", "hours_per_shot", "net_length_m", "hooks"),
-)
-_NEVER = ("event", "end_latitude", "end_longitude")
 
-
-def with_keys(name: str, source: Source, schema: pa.DataFrameSchema, rows: str) -> str:
-    """A query for the table `rows` of the source `name`, with `event_key` added."""
+def with_keys(
+    name: str, source: Source, schema: pa.DataFrameSchema, rows: str, present: Container[str] = ()
+) -> str:
+    """A query for the table `rows` of the source `name`, with `event_key` added. `present` has its columns."""
     by_row = source.kind == "logbook" and is_row_per_event(source)
-    identity = _identity(source, schema, [] if by_row else source.one_event_per)
+    identity = _identity(source, schema, present)
     if by_row:
         # Rows that share a name are told apart by their own text, so that none takes another's id.
         same_name = f"over (partition by file_id, {identity})"
@@ -35,29 +33,28 @@ def with_keys(name: str, source: Source, schema: pa.DataFrameSchema, rows: str) 
     return f"select *, {key} as event_key from {rows}"
 
 
-def _identity(source: Source, schema: pa.DataFrameSchema, chosen: list[str]) -> str:
+def _identity(source: Source, schema: pa.DataFrameSchema, present: Container[str]) -> str:
     """The text that names a row's event. An absent field is the same as a blank one."""
-    columns, parts = schema.columns, []
-    # Any later field of a logbook event joins only if the user maps it, or names it in `one_event_per`.
-    later = [
-        name
-        for name in sorted(
-            columns.keys() - {*_IDENTITY, *_NEVER} if schema.name == "logbook" else ()
-        )
-        if not about(columns[name], "of_catch") and (name in chosen or source.columns.get(name))
-    ]
-    for name in (*_IDENTITY, *later):
-        if name in columns and (name in chosen or not chosen):
-            value = name
-            if about(columns[name], "reads") == "code":
-                value = f"upper({name})"
-            elif about(columns[name], "sql_type") == "double":
-                # A position to a metre, however many decimals are saved.
-                value = f"try_cast({name} * 1e5 as bigint)"
-            elif name in ("year", "month"):
-                dated = f"{name}(date)" if chosen and "date" not in chosen else "null"
-                value = f"case when date is null then {name} else {dated} end"
-            parts.append(value)
+    columns, chosen, parts = schema.columns, chosen_fields(source), []
+    absent = named_by_another(source, schema)
+    for name in naming_fields(source, schema):
+        value, written = name, naming_of(name)
+        if name in absent:
+            value = "null"
+        elif about(columns[name], "reads") == "code":
+            value = f"upper({name})"
+        elif about(columns[name], "sql_type") == "double":
+            # A position to a metre, however many decimals are saved.
+            value = f"try_cast({name} * 1e5 as bigint)"
+            if written in present:
+                number = f"try_cast(try_cast({written} as double) * 1e5 as bigint)"
+                value = f"coalesce(cast({number} as varchar), {written}, cast({value} as varchar))"
+        elif name in ("year", "month"):
+            dated = f"{name}(date)" if chosen and "date" not in chosen else "null"
+            value = f"case when date is null then {name} else {dated} end"
+        elif written in present:
+            value = f"coalesce({written}, cast({name} as varchar))"
+        parts.append(value)
     if schema.name == "logbook" and not chosen:
         # A row that only its trip's times date must not be one event with every other such row.
         undated = "date is null and (year is null or month is null)"

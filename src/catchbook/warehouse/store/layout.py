@@ -24,6 +24,8 @@ _PER_FILE = {
     # The event and species of each rejected row, as far as they could be read.
     "rejected_catch": "line bigint, event_key bigint, species varchar",
     "unknown_codes": "line bigint, field varchar, value varchar",
+    # Flags that were raised in reading, on rows that were loaded.
+    "doubts": "line bigint, rule varchar, message varchar",
     "notes": "line bigint, rule varchar, message varchar",
     # The rows that gave neither a record nor a reject: those filtered, and those of a joined table.
     "fates": "fate varchar, row_count bigint",

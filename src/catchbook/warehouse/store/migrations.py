@@ -30,12 +30,16 @@ _ADD_JOINS = """
 _ADD_REJECTED_CATCH = """
     create table store.rejected_catch (file_id integer, line bigint, event_key bigint, species varchar);
 """
+_ADD_DOUBTS = """
+    create table store.doubts (file_id integer, line bigint, rule varchar, message varchar);
+"""
 # The SQL that turns the format before into this one.
 MIGRATIONS = {
     2: _MARK_DUPLICATES.format("logbook_catch")
     + _MARK_DUPLICATES.format("survey")
     + _ADD_JOINS
     + _ADD_REJECTED_CATCH
+    + _ADD_DOUBTS
 }
 
 

@@ -9,7 +9,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
-from catchbook.ingest.batches import Batch, group_of
+from catchbook.ingest.batches import Batch, group_of, naming_of
+from catchbook.ingest.cells.values import TOTAL_REASON
 from catchbook.ingest.formats.table import FILE_STEP, decoded
 from catchbook.ingest.presets import is_row_per_event
 from catchbook.ingest.repeats import Seen, mixed
@@ -145,11 +146,18 @@ class Loader:
         self._insert(self._source.kind, records.filter(is_accepted))
 
     def _note_rejected(self, records: pa.Table) -> None:
-        """An event's catch is not zero because its row was rejected, so the event is noted."""
+        """An event's catch is not zero because its row was rejected, so the event is noted.
+
+        A row of totals had no catch of its own.
+        """
         with _registered(
             self._db, batch=records.select(["file_id", "line", "event_key", "species"])
         ):
-            self._db.execute("insert into store.rejected_catch by name select * from batch")
+            self._db.execute(
+                "insert into store.rejected_catch by name select * from batch "
+                "anti join (from batch_rejects where reason = ?) using (file_id, line)",
+                [TOTAL_REASON],
+            )
 
     def _write_logbook(self, batches: list[tuple[int, Batch]]) -> None:
         """An event's rows mostly follow each other, so only the first of each run is named."""
@@ -157,11 +165,13 @@ class Loader:
         catch_fields = self._shape.catch_fields
         of_rows = ["line", "row_hash", *catch_fields, *map(group_of, catch_fields)]
         of_rows = [name for name in of_rows if name in batches[0][1].records.column_names]
+        namings = set(map(naming_of, self._shape.event_fields))
         firsts, runs, count = [], [], 0
         for file_id, batch in batches:
             starts = np.flatnonzero(np.diff(batch.runs, prepend=-1) > 0)
             starts = starts[: batch.runs.max(initial=-1) + 1]  # A wide file repeats its runs.
-            firsts.append((file_id, _rows_at(batch.records.select(of_heads), starts)))
+            naming = namings.intersection(batch.records.column_names)
+            firsts.append((file_id, _rows_at(batch.records.select([*of_heads, *naming]), starts)))
             runs.append(batch.runs + count)
             count += starts.size
         heads, run = _joined(firsts), np.concatenate(runs)
@@ -189,7 +199,7 @@ class Loader:
         )
         query = (
             f"select position, event_key, hash(file_id, event_key, {fields}) as version "
-            f"from ({with_keys(self._name, self._source, self._schema, 'batch')})"
+            f"from ({with_keys(self._name, self._source, self._schema, 'batch', records.column_names)})"
         )
         with _registered(self._db, batch=_numbered(records)):
             found = self._db.sql(query).to_arrow_table()
@@ -225,7 +235,7 @@ class Loader:
     def _set_aside(
         self, batches: list[tuple[int, Batch]], is_suspect: NDArray[np.bool_]
     ) -> NDArray[np.bool_]:
-        """Stores the rejects and the unknown codes, and says which records are accepted."""
+        """Stores the rejects and the doubted cells, and says which records are accepted."""
         db, sizes = self._db, [len(batch.records) for _, batch in batches]
         marks = np.split(is_suspect, np.cumsum(sizes)[:-1])
         suspects = [
@@ -238,6 +248,7 @@ class Loader:
             batch_records=_joined(suspects),
             batch_faults=_joined([(file_id, batch.faults) for file_id, batch in batches]),
             batch_unknown=_joined([(file_id, batch.unknown_codes) for file_id, batch in batches]),
+            batch_doubts=_joined([(file_id, batch.doubts) for file_id, batch in batches]),
         ):
             db.execute(f"""
                 create or replace temp table batch_rejects as
@@ -251,6 +262,9 @@ class Loader:
                 insert into store.unknown_codes
                 select distinct file_id, line, field, value
                 from batch_unknown anti join batch_rejects using (file_id, line);
+                insert into store.doubts
+                select distinct file_id, line, rule, message
+                from batch_doubts anti join batch_rejects using (file_id, line);
             """)
         query = f"select file_id * {FILE_STEP} + line as place from batch_rejects"
         rejected = db.sql(query).fetchnumpy()["place"]
@@ -267,20 +281,29 @@ def _plain(records: pa.Table) -> pa.Table:
 
 
 def _rows_at(records: pa.Table, rows: NDArray[np.intp]) -> pa.Table:
-    # Arrow cannot take from several dictionaries at once.
-    is_one_piece = records.column(0).num_chunks == 1
-    return _plain((records if is_one_piece else _plain(records)).take(rows))
+    """`rows` are in order. Arrow cannot take from several dictionaries at once."""
+    pieces = records.to_batches()
+    if len(pieces) < 2:
+        return _plain(records.take(rows))
+    starts = np.cumsum([0, *map(len, pieces[:-1])])
+    parts = zip(pieces, np.split(rows, np.searchsorted(rows, starts[1:])), starts, strict=True)
+    return pa.concat_tables(
+        _plain(pa.table(piece.take(own - start)))
+        for piece, own, start in parts
+        if own.size or not start
+    )
 
 
 def _joined(parts: list[tuple[int, pa.Table]]) -> pa.Table:
     """One table, with each row's file and its line in that file."""
     ids, tables = zip(*parts, strict=True)
-    table, file_id = pa.concat_tables(tables), np.repeat(ids, [len(table) for table in tables])
+    table = pa.concat_tables(tables, promote_options="default")
+    file_id = np.repeat(ids, [len(table) for table in tables])
     later_files, line = np.divmod(table["line"].to_numpy(), FILE_STEP)
     table = table.drop_columns("line").append_column("line", pa.array(line))
     table = table.append_column("file_id", pa.array((file_id + later_files).astype(np.int32)))
     # DuckDB takes each piece of a table at a fixed cost.
-    return table.combine_chunks() if len(table) < 10_000 * len(tables) else table
+    return table.combine_chunks() if len(table) < 10_000 * table.column(0).num_chunks else table
 
 
 @contextmanager

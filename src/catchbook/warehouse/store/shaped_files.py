@@ -38,7 +38,11 @@ _NAME_PARENTS = """
     update store.rejects r set reason = r.reason || ' The value is in ' || p.file || ', line ' || l.parent_line || '.'
     from store.links l, parent_fields p
     where l.file_id = r.file_id and r.line between l.line and l.last_line
-        and p.file_id = r.file_id and p.field = r.field and p.parent_id = l.parent_id
+        and p.file_id = r.file_id and p.field = r.field and p.parent_id = l.parent_id;
+    update store.doubts d set message = d.message || ' The value is in ' || p.file || ', line ' || l.parent_line || '.'
+    from store.links l, parent_fields p
+    where l.file_id = d.file_id and d.line between l.line and l.last_line
+        and p.file_id = d.file_id and starts_with(d.message, 'The ' || p.field || ' "') and p.parent_id = l.parent_id
 """
 
 
@@ -132,6 +136,7 @@ class _Reader:
             try:
                 path = self._content(file.sha256, file.name)
                 table = open_table(path, saving, wanted, self._scratch)
+                table.durations = self._plan.durations()
                 needed_by = f"sources.{self._plan.name}.join"
                 files.append(ParentFile(table, file.file_id, file.name, join, needed_by))
             except RefusedFile as refusal:

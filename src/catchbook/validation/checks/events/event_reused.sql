@@ -4,7 +4,7 @@
 with versions as (
     select event_key, file_id, line, event, vessel, date, year, month from coded_logbook_events
     union all select event_key, file_id, line, event, vessel, date, year, month from coded_observer
-    union all select event_key, file_id, line, event, survey, date, year, month from coded_survey
+    union all select event_key, file_id, line, event, concat_ws(' ', survey, vessel), date, year, month from coded_survey
 ),
 
 resent as (

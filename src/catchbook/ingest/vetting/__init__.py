@@ -1,0 +1,1 @@
+"""Finds values and rows that are not what they seem, in any kind of source and any format."""

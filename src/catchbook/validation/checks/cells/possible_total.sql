@@ -1,0 +1,4 @@
+-- A row may be a row of totals, but that is not certain. It still counts.
+select source, file_id, line, event_key, message
+from doubted_cells
+where rule = 'possible_total'
