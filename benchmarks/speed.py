@@ -137,6 +137,28 @@ def same(found, expected):
     pd.testing.assert_frame_equal(found, expected, rtol=1e-9, check_index_type=False)
 
 
+def resent(out, options):
+    """The whole history comes again every night, with one more month at its end or among its rows."""
+    history, months = out / "inbox" / "a.csv", []
+    for month in more_months(options.rows).values():
+        write_csv(month, out / "month.csv")
+        months.append((out / "month.csv").read_bytes().splitlines(keepends=True)[1:])
+    night(out)
+    yield "nothing new, with the report", night(out)
+    lines = history.read_bytes().splitlines(keepends=True)
+    history.unlink()  # It is a link to the extract.
+    history.write_bytes(b"".join(lines := lines + months[0]))
+    yield "the history again, with a month at its end", night(out, "--no-report")
+    for number in range(options.nights):
+        # New rows near the top move every later line. Each night has other vessels.
+        rows = [row.replace(b",F", b",N%d-" % number, 1) for row in months[1]]
+        history.write_bytes(b"".join(lines := [lines[0], *rows, *lines[1:]]))
+        figures = night(out, "--no-report")
+    yield "the history again, with a month at its top", figures
+    if options.peer and (problems := catchbook.verify(out)["problems"]):
+        sys.exit("\n".join(problems))
+
+
 def cases(work, options):
     """One repeat. It stops if any totals differ."""
     out, extract = work / "out", work / "one" / "a.csv"
@@ -147,10 +169,7 @@ def cases(work, options):
     for case, month in more_months(options.rows).items():
         write_csv(month, out / "inbox" / f"{case}.csv")
         yield case, night(out, "--no-report")
-    history, month = out / "inbox" / "a.csv", (out / "inbox" / "the month after.csv").read_bytes()
-    history.unlink()  # It is a link to the extract.
-    history.write_bytes(extract.read_bytes() + month.splitlines(keepends=True)[1])
-    yield "the history again, with a new row", night(out, "--no-report")
+    yield from resent(fresh(out, work / "one"), options)
     if options.peer:  # An independent calculation of the same totals, in pandas.
         measure(out, Path(__file__).with_name("peer.py"), extract, fresh(out))
         same(pd.read_parquet(out / "totals.parquet"), expected)
@@ -178,13 +197,14 @@ def summary(results):
         runs[f"x {case}"] = runs["seconds"] / runs["repeat"].map(seconds)
     runs["x floor's size"] = runs["MB"] / runs["MB"][0]
     by_case = runs.drop(columns="repeat").groupby("case", sort=False)
-    return by_case.median().assign(**{"peak GB": by_case["peak GB"].max()})
+    return by_case.median().assign(**by_case[["peak GB", "MB", "x floor's size"]].max())
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=5_000_000)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--nights", type=int, default=8, help="how often the history comes again")
     parser.add_argument("--large", action="store_true", help="also load ten times the rows")
     parser.add_argument("--spark", action="store_true", help="also load on Spark")
     parser.set_defaults(peer=True)
@@ -202,9 +222,9 @@ def main():
             for case, figures in cases(work, options):
                 print(f"{case}: {figures[0]:.1f} s, {figures[1]:.2f} GB", file=sys.stderr)
                 results.append((repeat, case, *figures))
-            options.large = options.spark = options.peer = (
-                False  # These are slow, and are run once.
-            )
+            # These are slow, and are run once.
+            options.large = options.spark = options.peer = False
+            options.nights = 1
     print(f"{options.rows:,} simulated rows, {os.cpu_count()} cores. All totals agree.")
     print(summary(results).round(2).to_string())
 

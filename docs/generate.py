@@ -96,6 +96,7 @@ def configuration():
         if key in ("database", "join"):
             yield from (f"`{key}` takes:", keys(model))
     yield from ("## A column", keys(Column))
+    yield from ("## `[inbox]`", keys(config.Inbox))
     yield from ("## `[reference]`", keys(config.Reference))
     yield "## `[rules]`"
     yield (

@@ -14,6 +14,7 @@ from catchbook.api import (
     init,
     run,
     sql,
+    verify,
     withdraw,
 )
 from catchbook.schemas.errors import CatchbookError, ConfigError, GateError
@@ -32,5 +33,6 @@ __all__ = [
     "init",
     "run",
     "sql",
+    "verify",
     "withdraw",
 ]

@@ -79,6 +79,16 @@ def withdraw(
     return _run(project, Choices(accept=accept, withdrawal=Withdrawal(str(file), source, undo)))
 
 
+def verify(project: Location = ".") -> dict[str, Any]:
+    """Checks every archive file, and compares the warehouse with a rebuild. Changes nothing.
+
+    Returns what `catchbook verify --json` prints. Its `problems` are empty when all is well.
+    """
+    from catchbook.pipeline import verifying
+
+    return dict(verifying.verify(Path(project), Progress()))
+
+
 def demo(directory: Location = DEMO_FOLDER, *, example: str = "wa_shark") -> Run:
     """Writes an example project and runs it."""
     from catchbook.examples import write_example

@@ -89,6 +89,7 @@ def test_a_logbook_needs_only_its_units_confirmed(draft, project, file, expected
     drafted = draft(file)
     assert 1 <= drafted.path.read_text("utf-8").count('?" }') <= 3
     answer(drafted, r'(unit = "\w+)\?"', r'\1"')
+    answer(drafted, r"# QUESTION:.*", "")
     assert project.run().warnings == []
     found = project.one(
         "select count(*), (select sum(catch_kg) from catch), sum(hours_fished) from effort"

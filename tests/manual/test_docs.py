@@ -65,7 +65,9 @@ def test_the_tutorial_runs_as_written(project):
         elif language == "diff":
             old, new = (line[1:] for line in block.splitlines())
             assert old in config.read_text()
-            project.configure(config.read_text().replace(old, new))
+            answered = re.sub(r"# QUESTION:.*\n(#   .*\n)*", "", config.read_text())
+            assert "still has a QUESTION on line" in project.run().warnings[0]
+            project.configure(answered.replace(old, new))
         for line in block.splitlines() if language == "console" else []:
             result = project.cli(*shlex.split(line)[1:])
             assert (result.returncode, result.stderr) == (0, ""), line

@@ -1,12 +1,16 @@
 """The gate stops a bad load, and says why."""
 
 import json
+import re
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
+from deliveries import source
 
 import catchbook
+from catchbook.validation.gate import unmet
 
 HEADER = "vessel,date,hours_per_shot,species,catch_kg\n"
 
@@ -93,3 +97,69 @@ def test_a_suite_can_judge_the_projects_own_totals(project):
             '[fields]\npots = "effort"\n[effort]\npot_lifts = "pots * days"\n[gate]\nsuites = "own.json"',
             logbook="vessel,date,pots,days,species,catch_kg\nA,2001-01-01,30,2,P,1\n",
         )
+
+
+BAD = HEADER + trips(2001, 3, kg="x")
+TWO_SOURCES = "[gate]\nmax_rejected_share = 0.1\nmax_corrected_share = 0.5\n" + "".join(
+    source(name, f"inbox/{name}*") for name in ("inshore", "offshore")
+)
+
+
+def test_neither_another_source_nor_resent_history_nor_rereading_hides_a_bad_file(project):
+    history = HEADER + trips(2000, 100) + trips(1999, 5, kg="x")
+    project.write("inbox/offshore.csv", history)
+    project.write("inbox/inshore_1.csv", HEADER + trips(2000, 100))
+    project.configure(TWO_SOURCES)
+    project.run()
+
+    def failures(**files):
+        paths = [project.write(f"inbox/{name}.csv", rows) for name, rows in files.items()]
+        with pytest.raises(catchbook.GateError) as stopped:
+            project.run()
+        for path in paths:
+            path.unlink()
+        return re.findall(r"gate: (\w+ is [\d.]+), .* source (\w+)", str(stopped.value))
+
+    of_inshore = [("rejected_share is 1", "inshore")]
+    assert failures(offshore=history + trips(2001, 60), inshore_2=BAD) == of_inshore
+    # Under its own name or a new one, the history has four new rows, and its old faults do not count.
+    fresh = trips(2001, 1) + trips(2002, 3, kg="x")
+    for name in ("offshore", "offshore_2"):
+        assert failures(**{name: history + fresh}) == [("rejected_share is 0.75", "offshore")]
+    unmeasured = history + trips(2000, 2, hours="").replace("01-01", "02-02")
+    assert failures(offshore=unmeasured) == [("corrected_share is 1", "offshore")]
+    project.configure(TWO_SOURCES.replace('inshore*"', 'inshore*"\nmissing = ["-9"]'))
+    assert failures(inshore_2=BAD) == of_inshore
+    project.write("inbox/offshore.csv", history + trips(2001, 1))
+    assert project.run().summary["gate"]["verdict"] == "passed"
+
+
+@pytest.mark.parametrize(
+    ("kind", "header", "row"),
+    [
+        ("landings", "year,species,catch_kg", "{},COD,{}"),
+        ("survey", "year,event,species,catch_kg", "2000,{},COD,{}"),
+    ],
+)
+def test_resent_records_of_other_kinds_are_not_new(project, kind, header, row):
+    rows = [header, *(row.format(1950 + n, 5) for n in range(40)), ""]
+    project.load("[gate]\nmax_rejected_share = 0.1", **{kind: "\n".join(rows)})
+    rows[-1:] = [row.format(1990, 5), row.format(1991, "x"), ""]
+    with pytest.raises(catchbook.GateError, match=r"rejected_share is 0\.5"):
+        project.load("[gate]\nmax_rejected_share = 0.1", **{kind: "\n".join(rows)})
+
+
+@pytest.mark.parametrize(
+    ("kwargs", "fails"),
+    [
+        ({"min_value": "2020-01-01", "max_value": "2021-12-31"}, None),
+        ({"min_value": "2020-01-02"}, "at has 2020-01-01"),
+        ({"max_value": "2021-12-31", "strict_max": True}, "at has 2021-12-31"),
+        ({"min_value": 5}, r"could not be judged \(.*between instances of 'Timestamp' and 'float'"),
+    ],
+)
+def test_a_suite_can_bound_dates_and_says_why_it_cannot_judge(kwargs, fails):
+    table = pd.DataFrame({"at": pd.to_datetime(["2020-01-01 00:00", "2021-12-31 18:30"])})
+    between = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "at", **kwargs}}
+    found = [message for _, message in unmet([("own", {"expectations": [between]}, table)])]
+    assert [bool(re.search(fails, message)) for message in found] == ([True] if fails else [])

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 
 import numpy as np
@@ -13,7 +14,7 @@ from support import Project
 
 import catchbook
 from catchbook.pipeline.deriving import derive
-from catchbook.pipeline.files.archiving import Arrivals
+from catchbook.pipeline.files.reading import Intake
 from catchbook.simulate.files import write_csv
 from catchbook.simulate.fleet import simulate_fleet
 from catchbook.simulate.observers import observe
@@ -161,7 +162,11 @@ def test_a_withdrawn_file_stays_out_until_it_is_restored(loaded):
 def test_a_source_taken_out_of_the_configuration_can_come_back(loaded):
     config = (loaded.folder / "catchbook.toml").read_text()
     (loaded.folder / "inbox" / "logbook.csv").unlink()
-    assert "logbook is no longer configured" in loaded.load(specimen="length_cm\n80\n").warnings[0]
+    left, absent = loaded.load(specimen="length_cm\n80\n").warnings[:2]
+    assert ("3 events, with 31 kg" in left, "logbook is no longer configured" in absent) == (
+        True,
+        True,
+    )
     assert loaded.one(TOTAL) is None
     loaded.configure(config)
     loaded.run()
@@ -219,7 +224,11 @@ def test_a_quiet_night_reports_what_a_full_pass_would_and_imports_no_pandas(load
 
     quiet, imports_pandas = summary("--no-report")
     assert not imports_pandas
-    assert summary() == (quiet, True)
+    assert summary() == (quiet, True)  # No report has been drawn yet.
+    page = (loaded.folder / "report.html").read_text(encoding="utf-8")
+    assert summary() == (quiet, False)
+    again = (loaded.folder / "report.html").read_text(encoding="utf-8")
+    assert re.sub(r"un 4(, .* UTC)?", "", again) == re.sub(r"un 3(, .* UTC)?", "", page)
     assert len(set(loaded.rows("select * exclude (run_id) from loads where run_id > 1"))) == 1
 
 
@@ -280,14 +289,13 @@ def test_a_late_file_recomputes_only_its_year_and_batches_change_nothing(tmp_pat
 
 
 def test_a_file_that_changes_during_a_run_loads_as_it_was_archived(project, monkeypatch):
-    keep = Arrivals.keep
+    take = Intake.take
 
-    def keep_then_change(arrivals, path):
-        sha256 = keep(arrivals, path)
-        path.write_text(FIRST.replace("P,10", "P,90"))
-        return sha256
+    def change_then_take(*arguments):
+        project.write("inbox/logbook.csv", FIRST.replace("P,10", "P,90"))
+        return take(*arguments)
 
-    monkeypatch.setattr(Arrivals, "keep", keep_then_change)
+    monkeypatch.setattr(Intake, "take", change_then_take)
     project.load(logbook=FIRST)
     assert project.one(TOTAL) == 31
     assert project.one("select sha256 from files") == hashlib.sha256(FIRST.encode()).hexdigest()

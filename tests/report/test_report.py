@@ -160,6 +160,6 @@ def test_the_table_of_rows_has_every_fate(project, tmp_path):
     project.run(report=True, full=True)
     text = in_browser(project.folder / "report.html", tmp_path)["text"]
     assert (
-        "read\tLoaded\tDuplicate\tSuperseded\tRejected\tFiltered\nlogbook\t1\t1\t1\t0\t0\t0\t2"
+        "read\tLoaded\tDuplicate\tSuperseded\tRejected\tFiltered\nlogbook\t1\t3\t1\t0\t0\t0\t2"
         in text
     )

@@ -111,7 +111,7 @@ def test_a_kill_at_any_moment_leaves_a_whole_warehouse(waiting, prepared):
 
 @posix_only
 @pytest.mark.parametrize("moment", ["warehouse.duckdb", "index.json"])
-def test_a_kill_on_either_side_of_the_rename(waiting, prepared, moment):
+def test_a_kill_before_the_index_or_the_warehouse_is_renamed(waiting, prepared, moment):
     script = f"""
 import os, sys, catchbook
 def die(event, arguments):
@@ -121,7 +121,7 @@ sys.addaudithook(die)
 catchbook.run()
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=waiting.folder).returncode == -9
-    assert waiting.one(STATE) == prepared[1 if moment == "warehouse.duckdb" else 2]
+    assert waiting.one(STATE) == prepared[1]
     waiting.run()
     assert waiting.one(STATE)[1:] == prepared[2][1:]
 
@@ -153,7 +153,7 @@ def test_a_rename_that_windows_refuses_loses_nothing(waiting, prepared, monkeypa
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", as_on_windows)
-        patch.setattr("catchbook.warehouse.publish._RETRY_SECONDS", ())
+        patch.setattr("catchbook.placing.RETRY_SECONDS", ())
         with pytest.raises(catchbook.CatchbookError, match=r"kept as warehouse\.next\.duckdb"):
             waiting.run()
     assert waiting.one(STATE) == prepared[1]

@@ -177,6 +177,17 @@ def withdraw(
 
 
 @app.command()
+def verify(project: Project = HERE, as_json: Json = False) -> None:
+    """Check the archive, and compare the warehouse with a rebuild."""
+    from catchbook.pipeline import verifying
+
+    with _bars() as progress:
+        found = verifying.verify(project, progress)
+    (output.print_json if as_json else render.verification)(found)
+    raise Exit(found["status"])
+
+
+@app.command()
 def sql(
     query: Annotated[str, Argument(metavar="QUERY", show_default=False)],
     form: Annotated[Format, Option("--format", help="How to print.")] = Format.table,

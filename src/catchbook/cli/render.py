@@ -7,7 +7,7 @@ from typing import Any
 
 from catchbook.cli.output import print_records, print_table, say, shown
 from catchbook.schemas.own_names import RESERVED
-from catchbook.schemas.summary import FATES, Summary
+from catchbook.schemas.summary import FATES, Summary, Verification
 
 Rows = list[dict[str, Any]]
 
@@ -73,6 +73,19 @@ def run_summary(summary: Summary) -> None:
         say(f"Past totals were revised for {listed}. See `catchbook diff`.", "bold")
     published = " and ".join(filter(None, (summary["warehouse"], summary["report"])))
     say(f"Published {published} in {summary['seconds']:.1f} s.")
+
+
+def verification(found: Verification) -> None:
+    """Whether the archive is whole, and gives the warehouse."""
+    files = counted(found["archive_files"], "archive file")
+    compared = f"{counted(len(found['views']), 'view')} of run {found['run_id']}"
+    if not found["problems"]:
+        say(f"All is well: {files} checked, and {compared} equal to a rebuild.", "bold")
+        return
+    rebuild = f"{compared} compared with a rebuild" if found["views"] else "no rebuild compared"
+    say(f"Something is wrong: {files} checked, and {rebuild}.", "bold")
+    for problem in found["problems"]:
+        say(problem, "red")
 
 
 def explanation(event_id: str, parts: dict[str, Rows]) -> None:

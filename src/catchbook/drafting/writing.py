@@ -5,8 +5,8 @@ import textwrap
 from catchbook.drafting.sources.plan import Line, Plan, toml, toml_key
 
 _OPENING = """\
-# Drafted by `catchbook init`. Answer each QUESTION, and check each line marked "guess".
-# A unit that ends in ? is used as it stands, and every run warns until the ? is gone.
+# Drafted by `catchbook init`. Check each line marked "guess". Answer each QUESTION, then delete it.
+# A unit that ends in ? is used as it stands. Every run warns while a question or a ? remains.
 
 [fishery]
 name = {name}

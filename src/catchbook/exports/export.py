@@ -4,7 +4,7 @@ Exports read only the views and `core.codes`, which a warehouse of any release h
 """
 
 import json
-import tempfile
+from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from catchbook.exports import production, ss3, tables
 from catchbook.exports.options import Options, Output
 from catchbook.ingest.archive import sha256_of
 from catchbook.models.database import define_macros, fetch
+from catchbook.placing import give_access, rename, scratch_folder
 from catchbook.schemas.errors import ConfigError, suggest
 from catchbook.warehouse.connection import published
 from catchbook.warehouse.store.layout import get_meta
@@ -43,8 +44,8 @@ def export(project: Path, form: str, folder: Path, options: Options) -> dict[str
         require_known(int(str(get_meta(db, "format_version"))))
         define_macros(db)
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
-            out = Output(Path(scratch))
+        with scratch_folder(folder, ".writing-") as scratch:
+            out = Output(scratch)
             FORMATS[form](db, options, out)
             (run,) = fetch(db, "select * from runs order by run_id desc limit 1")
             manifest = {
@@ -74,8 +75,13 @@ def _move_into_place(written: Path, folder: Path) -> None:
             raise ConfigError(
                 f"{folder / path.name} is not from an export, and was left alone. Choose another --out."
             )
-    for path in folder.iterdir():
-        if path.name in ours:
-            path.unlink()
-    for path in list(written.iterdir()):
-        path.replace(folder / path.name)
+    # The manifest goes first and comes last, so a folder that has one has the whole export.
+    old = sorted((p for p in folder.iterdir() if p.name in ours), key=lambda p: p.name != _MANIFEST)
+    new = sorted(written.iterdir(), key=lambda path: path.name == _MANIFEST)
+    for path in new:
+        give_access(path, folder / path.name)
+    with scratch_folder(folder, ".replaced-") as aside, ExitStack() as undoing:
+        for path, to in [*((path, aside) for path in old), *((path, folder) for path in new)]:
+            rename(path, to / path.name, str(folder / path.name))
+            undoing.callback((to / path.name).replace, path)
+        undoing.pop_all()

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
 
+from catchbook.placing import place, require_reachable
 from catchbook.schemas.errors import CatchbookError
 
 _BLOCK_BYTES = 16 * 2**20
@@ -23,17 +24,6 @@ def sha256_of(path: Path) -> str:
     return digest.hexdigest()
 
 
-def flush_to_disk(path: Path) -> None:
-    """Returns once a file, or a folder's list of files, would survive a power cut."""
-    if os.name == "nt" and path.is_dir():
-        return  # Windows cannot open a folder.
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
 def pack(path: Path, packed: Path, *others: Callable[[bytes], object]) -> str:
     """Compresses a file, and hands its bytes to `others`.
 
@@ -42,13 +32,11 @@ def pack(path: Path, packed: Path, *others: Callable[[bytes], object]) -> str:
     import pyarrow as pa  # A night with nothing new does without it.
 
     with path.open("rb") as plain, pa.CompressedOutputStream(str(packed), "zstd") as stream:
-        sha256 = _copy(plain, stream.write, *others)
-    flush_to_disk(packed)
-    return sha256
+        return _copy(plain, stream.write, *others)
 
 
 class Archive:
-    """The `archive` folder of a project. Files are added whole, and never changed or removed."""
+    """The `archive` folder of a project. Files are added whole, and never removed."""
 
     def __init__(self, project: Path) -> None:
         self.folder = project / "archive"
@@ -70,34 +58,60 @@ class Archive:
 
     def admit(self, packed: Path, sha256: str) -> None:
         """Moves in what `pack` wrote."""
+        self.create()
+        place(packed, self.path(sha256))
+
+    def create(self) -> None:
+        """Makes the folder. It has an index from the start, so that a lost one is noticed."""
+        require_reachable(self.folder)
         self.folder.mkdir(exist_ok=True)
-        packed.replace(self.path(sha256))
+        if not self.index.exists() and not any(self.folder.glob("*.zst")):
+            self.index.write_text("[]", encoding="utf-8")
+
+    def contents(self) -> set[str]:
+        """The hashes under which it has files."""
+        return {path.stem for path in self.folder.glob("*.zst") if len(path.stem) == 64}
 
     def existing(self, sha256: str, name: str) -> Path:
         """Where content is kept, if it still is. `name` is for the message."""
         if not self.path(sha256).exists():
-            raise self._lost(sha256, name, "missing")
+            raise CatchbookError(self.lost(sha256, name, "missing"))
         return self.path(sha256)
 
-    def _lost(self, sha256: str, name: str, how: str) -> CatchbookError:
-        return CatchbookError(
+    def lost(self, sha256: str, name: str, how: str) -> str:
+        """What to say of a copy that is missing or damaged."""
+        return (
             f"{self.folder.name}/{sha256}.zst, the copy of {name}, is {how}. "
-            f"Restore it from a backup, or put {name} back and run with --full."
+            f"Restore it from a backup, or put {name} back and run again."
         )
 
-    def extract(self, sha256: str, target: Path, name: str) -> None:
-        """Writes content out, and proves it is what went in."""
+    def unpack(self, sha256: str, write: Callable[[bytes], object]) -> bool:
+        """Hands the content to `write`, and says whether it is what went in."""
         import pyarrow as pa
 
-        with self.existing(sha256, name).open("rb") as raw, target.open("wb") as plain:
+        with self.path(sha256).open("rb") as raw:
             try:
-                found = _copy(pa.CompressedInputStream(raw, "zstd"), plain.write)
+                return _copy(pa.CompressedInputStream(raw, "zstd"), write) == sha256
             except OSError as error:
                 if error.errno:
                     raise
-                found = None
-        if found != sha256:
-            raise self._lost(sha256, name, "damaged")
+                return False
+
+    def fault(self, sha256: str) -> str | None:
+        """Reads a copy through, and says what is wrong with it."""
+        try:
+            return None if self.unpack(sha256, len) else "damaged"
+        except FileNotFoundError:
+            return "missing"
+        except OSError as error:
+            return f"unreadable ({error.strerror})"
+
+    def extract(self, sha256: str, target: Path, name: str) -> None:
+        """Writes content out, and proves it is what went in."""
+        self.existing(sha256, name)
+        with target.open("wb") as plain:
+            if not self.unpack(sha256, plain.write):
+                raise CatchbookError(self.lost(sha256, name, "damaged"))
 
 
 def _copy(

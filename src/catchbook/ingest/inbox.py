@@ -9,6 +9,28 @@ from pathlib import Path
 
 from catchbook.schemas.names import CONFIG_NAME, REPORT_NAME, WAITING_NAME, WAREHOUSE_NAME
 
+OWN_FILES = (CONFIG_NAME, REPORT_NAME, WAREHOUSE_NAME, WAITING_NAME)
+# The endings that transfer programs and browsers give a file until it is whole.
+_UNFINISHED = (
+    *(".part", ".filepart", ".partial", ".crdownload", ".download", ".opdownload", ".tmp", ".temp"),
+    *(".!sync", ".incomplete", ".uploading", ".inprogress", "._copying_"),
+)
+
+
+def is_unfinished(name: str) -> bool:
+    """Whether a file has the name of a transfer that has not finished."""
+    return name.casefold().endswith(_UNFINISHED)
+
+
+def is_litter(name: str) -> bool:
+    """Whether a file is one that a program keeps for itself, as Excel does beside an open workbook."""
+    return name.startswith("~$") or name.casefold() in ("thumbs.db", "desktop.ini")
+
+
+def pattern_path(text: str) -> Path:
+    """A pattern of the configuration, whichever way its slashes lean."""
+    return Path(text.replace("\\", "/")).expanduser()
+
 
 def label(path: Path, project: Path) -> str:
     """A file's name in the warehouse, written the same on any system.
@@ -25,11 +47,12 @@ def label(path: Path, project: Path) -> str:
 def find_files(patterns: list[str], project: Path, tables: Iterable[str] = ()) -> dict[str, Path]:
     """The files that match, by label. A name's case is ignored, so that .CSV is not passed over.
 
-    The project's own files, and its reference `tables`, never match.
+    The project's own files, and its reference `tables`, never match. An unfinished transfer matches
+    only a pattern that has its ending.
     """
     matches = []
     for text in patterns:
-        pattern = Path(text.replace("\\", "/")).expanduser()
+        pattern = pattern_path(text)
         if (project / pattern).is_file():
             matches.append(pattern)
             continue
@@ -37,11 +60,10 @@ def find_files(patterns: list[str], project: Path, tables: Iterable[str] = ()) -
             pattern = Path(glob.escape(str(pattern))) / "*"
         any_case = str(pattern.parent / re.sub(r"\[[^]]+]|[A-Za-z]", _either_case, pattern.name))
         # Path.glob takes no absolute pattern, and would match hidden files.
-        matches += map(Path, glob.glob(any_case, root_dir=project, recursive=True))  # noqa: PTH207
-    # Excel keeps a ~$ file beside each workbook that is open.
-    files = [m for m in matches if (project / m).is_file() and not m.name.startswith("~$")]
-    own = {CONFIG_NAME, REPORT_NAME, WAREHOUSE_NAME, WAITING_NAME}
-    own |= {label(Path(table), project) for table in tables}
+        named = glob.glob(any_case, root_dir=project, recursive=True)  # noqa: PTH207
+        matches += (Path(name) for name in named if is_unfinished(text) or not is_unfinished(name))
+    files = [m for m in matches if (project / m).is_file() and not is_litter(m.name)]
+    own = {*OWN_FILES, *(label(Path(table), project) for table in tables)}
     found = sorted((label(match, project), project / match) for match in files)
     return {
         name: path
@@ -66,6 +88,17 @@ def name_fits(name: str, patterns: list[str]) -> bool:
     """Whether a file's own name, whatever its folder, is one that the patterns would match."""
     last_parts = (Path(pattern.replace("\\", "/")).name.casefold() for pattern in patterns)
     return any(fnmatchcase(Path(delivered_as(name)).name.casefold(), part) for part in last_parts)
+
+
+def label_fits(name: str, patterns: list[str], project: Path) -> bool:
+    """Whether the patterns would match a file of this label, which need not be there."""
+    file = delivered_as(name).casefold()
+    for pattern in (label(pattern_path(text), project).casefold() for text in patterns):
+        is_as_deep = "**" in pattern or pattern.count("/") == file.count("/")
+        is_named = pattern in (file, file.rpartition("/")[0] or ".")
+        if is_named or (is_as_deep and fnmatchcase(file, pattern.replace("**/", "*"))):
+            return True
+    return False
 
 
 def delivery_label(name: str, number: int) -> str:

@@ -36,7 +36,8 @@ def checked_overrides(
     seen: dict[tuple[str, str, str], int] = {}
     checked = []
     for row in rows:
-        event, decided, species = row["event"], row["field"].casefold(), row["species"]
+        event = config.renamed(row["event"])
+        decided, species = row["field"].casefold(), row["species"]
         if event.partition(":")[0] not in logbooks:
             if len(logbooks) != 1:
                 problem = f'Give the whole event_id, with its source, such as "SOURCE:{event}".'

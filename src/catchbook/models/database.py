@@ -1,5 +1,6 @@
 """Sends statements and small tables to a database, and fetches small results."""
 
+from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any, Protocol
@@ -31,6 +32,11 @@ def define_macros(db: DuckDBPyConnection) -> None:
 def quoted(text: object) -> str:
     """Text as an SQL string, for statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def listed(numbers: Iterable[int]) -> str:
+    """Files' numbers as an SQL list, which is never empty."""
+    return f"({', '.join(map(str, sorted(numbers))) or '-1'})"
 
 
 def put_table(db: DuckDBPyConnection, name: str, rows: "pa.Table") -> None:

@@ -31,6 +31,8 @@ class Project:
     assessments: dict[str, Method]
     # Where each reference file is.
     tables: dict[str, Path]
+    # The lines on which a question of `catchbook init` still stands.
+    questions: tuple[int, ...] = ()
 
     @classmethod
     def open(cls, folder: Path) -> "Project":
@@ -46,7 +48,9 @@ class Project:
             hashlib.sha256(content).hexdigest(),
             {n: folder / n for n in config.reference_files},
         )
-        return cls(folder, config, sha256, _assessments(config, text), tables)
+        lines = enumerate(text.splitlines(), 1)
+        questions = tuple(number for number, line in lines if line.startswith("# QUESTION:"))
+        return cls(folder, config, sha256, _assessments(config, text), tables, questions)
 
     @classmethod
     def as_recorded(cls, folder: Path, recorded: str, scratch: Path) -> "Project":
@@ -71,12 +75,19 @@ class Project:
     def reading(self, source_name: str) -> str:
         """A hash of all that decides how the source's files are read."""
         source = self.config.sources[source_name]
-        settings = source.model_dump_json(exclude={"files", "database"}, exclude_defaults=True)
+        elsewhere = {"files", "database", "expected_every_days", "formerly"}
+        settings = source.model_dump_json(exclude=elsewhere, exclude_defaults=True)
         own: list[object] = [(n, f.type, f.of, f.unit) for n, f in self.config.fields.items()]
         own += {source.kind}.intersection(self.config.dated_by_trip)
+        own += {self.config.first_name(source_name)} - {source_name}
         if any(column and column.total for column in source.columns.values()):
             own.append(self.config.rules.shotless_gears)
         return fingerprint(READER_VERSION, self.config.fishery.year_start_month, settings, *own)
+
+
+def same_settings(stored: str | None, reading: str) -> bool:
+    """Whether two readings differ only in the files of a joined source that were read together."""
+    return (stored or "").partition(":")[0] == reading.partition(":")[0]
 
 
 def _assessments(config: Config, text: str) -> dict[str, Method]:

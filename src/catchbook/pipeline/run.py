@@ -8,9 +8,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from catchbook.importing import import_quickly, quick_imports
-from catchbook.ingest.archive import Archive, flush_to_disk
+from catchbook.ingest.archive import Archive
 from catchbook.pipeline.choices import Choices
 from catchbook.pipeline.files.archiving import Arrivals
+from catchbook.placing import InUse, flush_to_disk, place, require_reachable
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError, GateError
 from catchbook.schemas.names import REPORT_NAME, WAREHOUSE_NAME, require_project
@@ -38,13 +39,17 @@ def run(folder: Path, choices: Choices, progress: Progress) -> Summary:
     """Returns the summary of a run that was published. `update` has the stages of the work."""
     started, clock = datetime.now(UTC), time.monotonic()
     require_project(folder)
+    for path in (folder / WAREHOUSE_NAME, Archive(folder).folder):
+        require_reachable(path)
     with plain_failures(), publish.workspace(folder, choices.wait, progress.say) as scratch:
         with Arrivals(folder, scratch, choices.full) as arrivals, ThreadPoolExecutor(1) as disk:
             copying = disk.submit(publish.working_copy, folder, scratch)
             summary: Summary | None = None
-            if not (choices.full or choices.report or choices.withdrawal):
+            if not (choices.full or choices.withdrawal):
                 quiet = import_quickly("catchbook.pipeline.quiet")
-                summary = quiet.record_quiet_night(copying.result(), folder, arrivals, started)
+                summary = quiet.record_quiet_night(
+                    copying.result(), folder, arrivals, started, choices.report
+                )
             if summary is None:
                 with quick_imports():
                     arrivals.start()
@@ -58,25 +63,31 @@ def run(folder: Path, choices: Choices, progress: Progress) -> Summary:
                 f"{REPORT_NAME} says more. Correct the files, or publish them with --accept."
             )
         progress.stage("Publishing")
-        _publish(copying.result(), folder)
+        summary["warnings"] += _publish(copying.result(), folder)
         _place_report(summary, scratch, folder)
     summary["warehouse"] = str(folder / WAREHOUSE_NAME)
     summary["seconds"] = round(time.monotonic() - clock, 2)
     return summary
 
 
-def _publish(copy: Path, folder: Path) -> None:
-    archive = Archive(folder)
-    archive.folder.mkdir(exist_ok=True)
-    flush_to_disk(archive.folder)
-    publish.publish(copy, folder)
+def _publish(copy: Path, folder: Path) -> list[str]:
+    """The index goes first. If the run stops there, the next one follows the index."""
+    publish.require_finished(copy)
+    archive, warnings = Archive(folder), []
+    archive.create()
     if (index := copy.with_name(archive.index.name)).exists():
-        index.replace(archive.index)
+        flush_to_disk(archive.folder)
+        warnings += place(index, archive.index)
+        flush_to_disk(archive.folder)
+    return warnings + publish.publish(copy, folder)
 
 
 def _place_report(summary: Summary, scratch: Path, folder: Path) -> None:
+    """It comes after the warehouse, so no fault here may pass for a run that published nothing."""
     try:
         if (scratch / REPORT_NAME).exists():
-            summary["report"] = str((scratch / REPORT_NAME).replace(folder / REPORT_NAME))
-    except PermissionError:
-        summary["warnings"].append(f"{REPORT_NAME} is in use, so it still shows an earlier run.")
+            summary["warnings"] += place(scratch / REPORT_NAME, folder / REPORT_NAME)
+            summary["report"] = str(folder / REPORT_NAME)
+    except (InUse, OSError) as error:
+        why = "is in use" if isinstance(error, InUse) else f"cannot be written ({error.strerror})"
+        summary["warnings"].append(f"{REPORT_NAME} {why}, so it still shows an earlier run.")

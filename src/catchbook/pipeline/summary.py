@@ -1,18 +1,26 @@
 """What a run did, for people and for schedulers."""
 
+import hashlib
+from dataclasses import asdict
+from datetime import date
+
+from catchbook.ingest.inbox import delivered_as
 from catchbook.models.database import fetch, sql_file
 from catchbook.pipeline import quiet, warnings
 from catchbook.pipeline.assessments import files_read
+from catchbook.pipeline.files.auditing import Audit
 from catchbook.pipeline.files.reading import project_patterns
-from catchbook.pipeline.warnings import FileCounts, file_counts
+from catchbook.pipeline.files.safekeeping import archive_warnings, archived
+from catchbook.pipeline.files.watching import Watch
+from catchbook.pipeline.warnings import Before, file_counts
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.names import CONFIG_NAME
-from catchbook.schemas.summary import FATES, Summary, Verdict
+from catchbook.schemas.settings.gate import Gate
+from catchbook.schemas.summary import FATES, Departure, Summary, Verdict
 from catchbook.schemas.table_keys import source_of
 from catchbook.warehouse.store.catalog import Entry
 from catchbook.warehouse.store.layout import set_meta
 
-__all__ = ["file_counts", "leave_note", "summarise"]
 _FLAG_COUNTS = "select rule, count(*) as n from core.all_flags group by rule order by n desc, rule"
 
 
@@ -20,11 +28,13 @@ def summarise(
     bench: Workbench,
     run_id: int,
     offered: list[Entry],
-    before: FileCounts,
+    before: Before,
     gate: Verdict,
     doubts: list[str],
+    departures: list[Departure],
+    audit: Audit,
 ) -> Summary:
-    """`before` has the files' counts before the run, and `doubts` what the gate only warns of."""
+    """`doubts` has the warnings that earlier stages gave."""
     db, project, catalog = bench.db, bench.project, bench.catalog
     files = fetch(
         db,
@@ -54,8 +64,11 @@ def summarise(
     ).fetchall()
     stored = {row["assessment"]: row for row in fetch(db, "from assessments")}
     assessments = [stored[name] for name in project.assessments if gate["verdict"] != "stopped"]
+    of_archive, is_archive_short = archive_warnings(bench, audit)
     summary: Summary = {
-        "status": 4 if refused or any(row["reason"] for row in assessments) else 0,
+        "status": 4
+        if refused or is_archive_short or any(row["reason"] for row in assessments)
+        else 0,
         "run_id": run_id,
         "fishery": project.config.fishery.name,
         "files": files,
@@ -78,27 +91,62 @@ def summarise(
         "gate": gate,
         "report": None,
         "revised_years": [year for (year,) in revised],
+        "departures": departures,
         "warnings": [],
     }
+    matched = {name for entry in offered for name in (entry.file, delivered_as(entry.file))}
     waiting = [e for e in sorted(catalog.entries) if (e.source, e.file, e.sha256) not in present]
     if gate["verdict"] == "accepted":
         summary["warnings"] += [
             f"Accepted in spite of the {failure}" for failure in gate["failures"]
         ]
     summary["warnings"] += [
+        *of_archive,
+        *(departure["message"] for departure in departures),
         *doubts,
-        *warnings.guessed_units(project),
+        *warnings.guesses(project),
         *warnings.file_warnings(project, catalog, waiting, offered),
         *catalog.warnings,
-        *warnings.displacements(before, file_counts(db)),
-        *warnings.late_rejects(db, project, before, files),
+        *_watch(bench).warnings(project.folder, matched, {e.file for e in catalog.entries}),
+        *warnings.displacements(before.counts, file_counts(db)),
+        *warnings.late_rejects(db, project, before.counts, files),
         *warnings.row_warnings(db, summary),
         *warnings.assessment_warnings(assessments),
     ]
     return summary
 
 
-def leave_note(bench: Workbench, summary: Summary) -> None:
+def _watch(bench: Workbench) -> Watch:
+    config = bench.project.config
+    used = [*config.reference_files, *files_read(bench.db), *(config.gate or Gate()).suites]
+    patterns = {
+        name: [pattern for table in source.tables(name).values() for pattern in table.files]
+        for name, source in config.sources.items()
+    }
+    due = {
+        name: (source.expected_every_days, str(last))
+        for name, source in config.sources.items()
+        if source.expected_every_days and (last := _last_delivery(bench, name))
+    }
+    return Watch(patterns, used, config.inbox.ignore, due)
+
+
+def _last_delivery(bench: Workbench, name: str) -> date | None:
+    """A rebuilt warehouse has lost the history of its runs, and goes by the archive's times."""
+    entries = (e for e in bench.catalog.entries if source_of(e.source) == name)
+    loaded = {entry.sha256 for entry in entries if entry.state == "loaded"}
+    query = (
+        "select sha256, epoch(max(started_at)) from store.file_history join store.runs using (run_id) "
+        "where action in ('added', 'replaced') group by sha256"
+    )
+    arrivals = dict(bench.db.execute(query).fetchall())
+    paths = (bench.project.archive.path(sha256) for sha256 in loaded - arrivals.keys())
+    times = [arrivals[sha256] for sha256 in loaded & arrivals.keys()]
+    times += [path.stat().st_mtime for path in paths if path.exists()]
+    return date.fromtimestamp(max(times)) if times else None
+
+
+def leave_note(bench: Workbench, summary: Summary) -> str:
     """Notes what a run with nothing new would report next, unless it would have something to try again."""
     db, project, catalog, gate = bench.db, bench.project, bench.catalog, bench.project.config.gate
     if (
@@ -108,13 +156,14 @@ def leave_note(bench: Workbench, summary: Summary) -> None:
         or any(e.state == "refused" for e in catalog.entries)
     ):
         set_meta(db, quiet.NOTE, "")
-        return
+        return ""
     following = summary.copy()
     following.update({"files": [], "rows": dict.fromkeys(FATES, 0), "revised_years": []})
+    following["departures"] = []
     following["gate"] = {"verdict": "passed" if gate else "none", "failures": []}
     stored = {row["assessment"]: row for row in fetch(db, "from assessments")}
     following["warnings"] = [
-        *warnings.guessed_units(project),
+        *warnings.guesses(project),
         *warnings.file_warnings(project, catalog, [], []),
         *warnings.row_warnings(db, following),
         *warnings.assessment_warnings([stored[n] for n in project.assessments if n in stored]),
@@ -122,4 +171,16 @@ def leave_note(bench: Workbench, summary: Summary) -> None:
     patterns = project_patterns(project.config)
     tables = bench.references.hashes
     read = {CONFIG_NAME: project.config_sha256} | tables | files_read(db)
-    set_meta(db, quiet.NOTE, quiet.note_for(db, patterns, list(tables), read, following))
+    if catalog.entries:
+        read["archive/index.json"] = hashlib.sha256(catalog.listing.text.encode()).hexdigest()
+    note = quiet.note_for(
+        db,
+        patterns=patterns,
+        tables=list(tables),
+        read=read,
+        archived=[*archived(bench), *((sha256, True) for sha256 in tables.values())],
+        watch=asdict(_watch(bench)),
+        summary=following,
+    )
+    set_meta(db, quiet.NOTE, note)
+    return note

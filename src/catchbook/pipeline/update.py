@@ -11,15 +11,20 @@ import duckdb
 
 from catchbook.importing import import_quickly, quick_imports
 from catchbook.ingest.inbox import label_among
+from catchbook.pipeline import quiet
 from catchbook.pipeline.assessments import run_assessments
 from catchbook.pipeline.choices import Choices, Withdrawal
 from catchbook.pipeline.deriving.derive import derive
 from catchbook.pipeline.files import databases, origins
 from catchbook.pipeline.files.archiving import Arrivals
 from catchbook.pipeline.files.reading import Intake, archive_inputs
-from catchbook.pipeline.gate import judge
+from catchbook.pipeline.files.safekeeping import refuse_a_nameless_archive
+from catchbook.pipeline.gate import judge, lost_overrides
 from catchbook.pipeline.project import Project
-from catchbook.pipeline.summary import file_counts, leave_note, summarise
+from catchbook.pipeline.summary import leave_note, summarise
+from catchbook.pipeline.turnover.departures import Departures
+from catchbook.pipeline.turnover.novelty import Novelty
+from catchbook.pipeline.warnings import Before
 from catchbook.pipeline.workbench import Workbench, workbench
 from catchbook.progress import Progress
 from catchbook.schemas.errors import ConfigError
@@ -28,7 +33,8 @@ from catchbook.schemas.summary import Summary
 from catchbook.validation.gate import import_library
 from catchbook.warehouse.core.flags import all_checks
 from catchbook.warehouse.store.catalog import Catalog, Entry
-from catchbook.warehouse.store.layout import tidy_if_worthwhile
+from catchbook.warehouse.store.tidying import write_tidy_copy
+from catchbook.warehouse.views import make_room
 
 
 def update(
@@ -41,32 +47,46 @@ def update(
 ) -> Summary:
     """Returns the summary. The report and the archive's new index are left beside the copy."""
     with workbench(Project.open(folder), copy, progress) as bench:
-        counts_before = file_counts(bench.db)
+        bench.catalog.warnings += make_room(bench.db, bench.project.config)
+        before = Before.of(bench.db)
         offered = archive_inputs(bench, arrivals) + databases.archive_snapshots(bench, arrivals)
+        refuse_a_nameless_archive(bench, offered)
         _refuse_to_publish_nothing(bench.project, bench.catalog, offered)
         if choices.withdrawal:
             _withdraw(bench.catalog, folder, choices.withdrawal)
         changes = origins.change_origins(bench.catalog, bench.project.config, offered)
         with _chosen_engine(bench):
-            gone = Intake(bench, arrivals.copies).take(offered, choices.full)
+            intake = Intake(bench, arrivals.copies)
+            gone = intake.take(offered, choices.full)
             origins.refuse_failed_changes(bench.catalog, changes)
+            departures = Departures(bench, intake.turnovers)
+            novelty = Novelty(bench, intake.turnovers, choices.full)
             run_id = bench.record_run(started)
             with _importing_meanwhile(bench, arrivals.release(), choices.report):
                 derive(bench, run_id, gone, choices.full)
-        verdict, doubts = judge(bench, run_id, offered, choices)
+        objections = lost_overrides(bench, before, intake.turnovers)
+        verdict, doubts = judge(bench, run_id, offered, novelty, objections, choices)
         is_stopped = verdict["verdict"] == "stopped"
         if not is_stopped:
             run_assessments(bench.db, bench.project, bench.scratch, progress, choices.full)
-        summary = summarise(bench, run_id, offered, counts_before, verdict, doubts)
-        summary["warnings"] += [change.warning for change in changes]
-        summary["warnings"] += databases.withdrawn_snapshots(bench.catalog, offered)
-        leave_note(bench, summary)
+        doubts += [change.warning for change in changes]
+        doubts += databases.withdrawn_snapshots(bench.catalog, offered)
+        summary = summarise(
+            bench, run_id, offered, before, verdict, doubts, departures.all(), arrivals.audit
+        )
+        note = leave_note(bench, summary)
         if choices.report or is_stopped:
             progress.stage("Drawing the report")
-            _write_report(bench.db, summary, bench.scratch / REPORT_NAME)
+            _write_report(bench, summary, note)
         progress.stage("Writing")
-        tidy_if_worthwhile(bench.db)
-    bench.catalog.write_index(bench.scratch / bench.project.archive.index.name)
+        is_tidied = not is_stopped and write_tidy_copy(
+            bench.db, tidy := bench.scratch / "tidy.duckdb"
+        )
+    if is_tidied:
+        tidy.replace(copy)
+    index, text = bench.project.archive.index, bench.catalog.listing.text.encode()
+    if not index.exists() or index.read_bytes() != text:
+        (bench.scratch / index.name).write_bytes(text)
     return summary
 
 
@@ -93,23 +113,26 @@ def _importing_meanwhile(bench: Workbench, has_new_files: bool, report: bool) ->
         if bench.project.config.gate and has_new_files and not bench.cluster:
             meanwhile.submit(import_library)
         if report:
-            meanwhile.submit(import_quickly, "catchbook.report.page")
+            meanwhile.submit(import_quickly, "catchbook.report.contents")
         yield
 
 
-def _write_report(db: duckdb.DuckDBPyConnection, summary: Summary, path: Path) -> None:
+def _write_report(bench: Workbench, summary: Summary, note: str) -> None:
     with quick_imports():
+        from catchbook.report.contents import contents_of
         from catchbook.report.page import render
 
     try:
-        page = render(db, summary, all_checks())
+        contents = contents_of(bench.db, summary, all_checks())
+        page = render(contents, summary)
+        quiet.keep_report(bench.project.folder, note, contents)
     except (OSError, duckdb.OperationalError):
         raise
     except Exception as error:  # A plot must not hold back the data, nor leave yesterday's page up.
         problem = f"The report of run {summary['run_id']} could not be drawn: {error!r}"
         summary["warnings"].append(problem)
         page = f"<!doctype html><meta charset=utf-8><p>{html.escape(problem)}"
-    path.write_text(page, encoding="utf-8")
+    (bench.scratch / REPORT_NAME).write_text(page, encoding="utf-8")
 
 
 def _withdraw(catalog: Catalog, folder: Path, asked: Withdrawal) -> None:

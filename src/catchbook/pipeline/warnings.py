@@ -1,18 +1,21 @@
 """What the person who reads a run's output should be told."""
 
 import fnmatch
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchbook.ingest.inbox import find_files
+from catchbook.ingest.inbox import find_files, is_unfinished, label_fits
 from catchbook.models.database import fetch
 from catchbook.pipeline.project import Project
+from catchbook.schemas.names import CONFIG_NAME
 from catchbook.schemas.summary import FATES, Summary
 from catchbook.schemas.table_keys import source_of
 from catchbook.warehouse.core.flags import READING_CHECKS
 from catchbook.warehouse.store.catalog import Catalog, Entry
+from catchbook.warehouse.store.layout import keeps
 
 FileCounts = dict[tuple[str, str], tuple[int, ...]]
 # Flags that can mean whole totals are wrong, and so are also warnings.
@@ -38,8 +41,14 @@ def assessment_warnings(assessments: list[dict[str, Any]]) -> list[str]:
     return warnings
 
 
-def guessed_units(project: Project) -> list[str]:
-    return [
+def guesses(project: Project) -> list[str]:
+    """What a drafted configuration still leaves open."""
+    lines = ", ".join(map(str, project.questions))
+    asked = [
+        f"{CONFIG_NAME} still has a QUESTION on line{'s' * (len(project.questions) > 1)} {lines}, so "
+        "the totals may be wrong. Answer it, then delete it."
+    ]
+    return (asked if lines else []) + [
         f'The unit "{column.unit}" of {field} in the source {name} is still a guess. '
         "Check it, and remove the ? in catchbook.toml."
         for name, source in project.config.sources.items()
@@ -62,6 +71,28 @@ def file_counts(db: DuckDBPyConnection) -> FileCounts:
         select source, file, sum(rows_read), sum(rows_superseded), sum(rows_rejected)
         from files where status = 'loaded' group by all"""
     return {(row[0], row[1]): row[2:] for row in db.execute(query).fetchall()}
+
+
+@dataclass(frozen=True)
+class Before:
+    """What the warehouse held when the run began."""
+
+    counts: FileCounts
+    # The ids of the events that overrides applied to.
+    overridden: set[str]
+
+    @classmethod
+    def of(cls, db: DuckDBPyConnection) -> "Before":
+        """From the copy, before anything is read into it."""
+        return cls(
+            file_counts(db), overridden_events(db) if keeps(db, "event_overrides") else set()
+        )
+
+
+def overridden_events(db: DuckDBPyConnection) -> set[str]:
+    """The ids in the overrides that name an event."""
+    query = "select event_id from core.overrides semi join core.event_overrides using (line)"
+    return {event_id for (event_id,) in db.execute(query).fetchall()}
 
 
 def displacements(before: FileCounts, after: FileCounts) -> list[str]:
@@ -120,7 +151,10 @@ def file_warnings(
         for name in sorted({source_of(entry.source) for entry in loaded} - set(sources))
     ]
     warnings += [
-        f"{entry.file} has left the inbox but is still refused: {entry.problem} "
+        f"{entry.file} left the inbox while it seemed half copied, and has not been loaded. Put the "
+        "whole file back, or withdraw it."
+        if entry.is_held
+        else f"{entry.file} has left the inbox but is still refused: {entry.problem} "
         "It is tried at each run until you withdraw it."
         for entry in absent
         if entry.state == "refused" and source_of(entry.source) in sources
@@ -132,15 +166,33 @@ def file_warnings(
         for e in offered
         if (e.source, e.sha256) in withdrawn and (e.source, e.file, e.sha256) not in named
     ]
+    warnings += [
+        f"{e.file} has the name of an unfinished transfer, but is loaded. Withdraw it if it is not whole."
+        for e in loaded
+        if is_unfinished(e.file)
+        and e.source in sources
+        and not any(map(is_unfinished, sources[e.source].files))
+    ]
+    return warnings + _counted_twice(project, [e for e in loaded if e.source in sources])
+
+
+def _counted_twice(project: Project, loaded: list[Entry]) -> list[str]:
+    """Two sources may take different things from one file, but not the same thing."""
+    sources, warnings = project.config.sources, []
     readings = {name: project.reading(name) for name in sources}
-    first_source: dict[tuple[str, str], str] = {}
+    firsts: dict[tuple[str, str], Entry] = {}
     for entry in loaded:
-        if entry.source in sources:
-            other = first_source.setdefault((entry.sha256, readings[entry.source]), entry.source)
-            if other != entry.source:
-                warnings.append(
-                    f"{entry.file} is loaded by both {other} and {entry.source}, and counts twice."
-                )
+        first = firsts.setdefault((entry.sha256, sources[entry.source].kind), entry)
+        if first.source != entry.source and (
+            readings[first.source] == readings[entry.source]
+            or not all(
+                label_fits(e.file, sources[e.source].files, project.folder) for e in (first, entry)
+            )
+        ):
+            warnings.append(
+                f"{entry.file} is loaded by both {first.source} and {entry.source}, and counts twice. "
+                "Take it out of one with `catchbook withdraw FILE --source NAME`."
+            )
     return warnings
 
 

@@ -17,7 +17,7 @@ from catchbook.models.database import define_macros
 from catchbook.pipeline.project import Project
 from catchbook.progress import Progress
 from catchbook.warehouse.connection import writable
-from catchbook.warehouse.store import layout
+from catchbook.warehouse.store import layout, resending
 from catchbook.warehouse.store.catalog import Catalog
 
 if TYPE_CHECKING:
@@ -61,6 +61,7 @@ def workbench(project: Project, copy: Path, progress: Progress) -> Iterator[Work
     references = read_references(project.tables, project.config, copy.parent)
     with writable(copy, project.config.engine.duckdb_settings) as db:
         layout.prepare(db, project.config.shape)
+        resending.prepare(db)
         define_macros(db)
         yield Workbench(
             db, project, references, Catalog(db, project.archive), copy.parent, progress

@@ -7,6 +7,8 @@ from catchbook.schemas.errors import ConfigError
 CONFIG_NAME = "catchbook.toml"
 WAREHOUSE_NAME = "warehouse.duckdb"
 REPORT_NAME = "report.html"
+# The lock, and a run's working files.
+WORK_FOLDER = ".catchbook"
 # A finished warehouse that Windows would not let take the published one's place.
 WAITING_NAME = "warehouse.next.duckdb"
 

@@ -10,6 +10,29 @@ class Verdict(TypedDict):
     failures: list[str]
 
 
+class Departure(TypedDict):
+    """Events or records that have left the totals, with their catch as it was reported."""
+
+    source: str
+    reason: str
+    files: list[str]
+    events: int
+    records: int
+    catch_kg: float
+    catch_count: float
+    message: str
+
+
+class Verification(TypedDict):
+    """What `catchbook verify` found. `views` has those that were compared with a rebuild."""
+
+    status: int
+    run_id: int
+    archive_files: int
+    views: list[str]
+    problems: list[str]
+
+
 class Summary(TypedDict):
     status: int
     run_id: int
@@ -25,6 +48,7 @@ class Summary(TypedDict):
     gate: Verdict
     report: str | None
     revised_years: list[int]
+    departures: list[Departure]
     warnings: list[str]
     # These come once the run is published.
     warehouse: NotRequired[str]

@@ -1,6 +1,5 @@
 """One run's use of Spark: its session, its folder of Parquet files, and the work sent to it."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -13,12 +12,14 @@ from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
 from catchbook.models.database import quoted
+from catchbook.placing import scratch_folder, shared
 from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.schemas.settings.engine import Engine
 from catchbook.spark.engine import Spark
 from catchbook.spark.reading import read_on_workers
 from catchbook.spark.session import session
 from catchbook.warehouse.store.files import Job, Outcomes, Read
+from catchbook.warehouse.store.resending import staged
 
 
 class Cluster(ExitStack):
@@ -27,8 +28,8 @@ class Cluster(ExitStack):
     def __init__(self, settings: Engine, project: Path, scratch: Path) -> None:
         super().__init__()
         self._settings = settings
-        shared = settings.shared_folder
-        self._parent = project / shared if shared else scratch
+        named = settings.shared_folder
+        self._parent = project / named if named else scratch
         if not self._parent.is_dir():
             raise ConfigError(
                 f"catchbook.toml: engine.shared_folder: There is no {self._parent}. Make it."
@@ -39,25 +40,24 @@ class Cluster(ExitStack):
 
     @cached_property
     def _folder(self) -> Path:
-        name = self.enter_context(
-            tempfile.TemporaryDirectory(prefix="catchbook-", dir=self._parent)
-        )
-        Path(name).chmod(self._parent.stat().st_mode)  # Workers may run as another user.
-        return Path(name).resolve()
+        # Workers may run as another user.
+        return shared(self.enter_context(scratch_folder(self._parent, "catchbook-"))).resolve()
 
     @cached_property
     def _session(self) -> SparkSession:
-        return self.enter_context(session(self._settings))
+        return self.enter_context(session(self._settings, self._parent.stat().st_mode))
 
     def read(self, db: DuckDBPyConnection, job: Job) -> Outcomes:
         """Has the workers read archived files, and adds their rows to the store."""
         with _plain_failures():
             outcomes, parts = read_on_workers(self._session, job, self._folder)
         self._file_ids += [r.contents["file_id"] for r in outcomes.values() if isinstance(r, Read)]
+        waiting = staged(db)
         for part in parts:
             self._parts.setdefault(f"store.{part.stem}", []).append(part)
+            target = waiting.get(part.stem, f"store.{part.stem}")
             db.execute(
-                f"insert into store.{part.stem} by name from read_parquet({quoted(part)}, hive_partitioning = false)"
+                f"insert into {target} by name from read_parquet({quoted(part)}, hive_partitioning = false)"
             )
         return outcomes
 

@@ -11,6 +11,7 @@ from pyarrow.parquet import read_metadata
 from pyspark.sql import DataFrame, SparkSession
 
 from catchbook.models.database import define_macros, quoted
+from catchbook.placing import shared
 from catchbook.spark.dialect import flat, parse, tables_in, to_spark
 
 _TYPES = {
@@ -105,6 +106,7 @@ class Spark:
             rows += f" where file_id not in (select unnest({self._read_ids}))"
         path.mkdir()
         self._db.execute(f"copy ({rows}) to {quoted(path / 'rows.parquet')}")
+        shared(shared(path) / "rows.parquet")
         declared = ", ".join(f'"{column}" {kind}' for column, kind in kinds.items())
         if "." in name:
             self._shadow.execute(f"create schema if not exists {name.split('.')[0]}")

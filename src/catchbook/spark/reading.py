@@ -6,12 +6,14 @@ from dataclasses import replace
 from functools import partial
 from itertools import accumulate, groupby
 from pathlib import Path
+from uuid import uuid4
 
 from pyspark.sql import SparkSession
 
 from catchbook.fingerprints import code_hash
 from catchbook.ingest.archive import Archive
 from catchbook.models.database import fetch, quoted
+from catchbook.placing import shared
 from catchbook.progress import Progress
 from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.schemas.table_keys import source_of
@@ -25,12 +27,12 @@ _LEAST_BYTES = 2**20
 
 def read_on_workers(spark: SparkSession, job: Job, folder: Path) -> tuple[Outcomes, list[Path]]:
     """What each file gave, and the Parquet files of their rows, each named for its table."""
-    shared = Archive(folder)
-    shared.folder.mkdir(exist_ok=True)
-    shared.folder.chmod(folder.stat().st_mode)
+    copies = Archive(folder)
+    copies.folder.mkdir(exist_ok=True)
+    shared(copies.folder)
     for _, sha256, name in job.files:
-        shutil.copyfile(job.archive.existing(sha256, name), shared.path(sha256))
-    tasks = _split(replace(job, archive=shared), 2 * spark.sparkContext.defaultParallelism)
+        shared(shutil.copyfile(job.archive.existing(sha256, name), copies.path(sha256)))
+    tasks = _split(replace(job, archive=copies), 2 * spark.sparkContext.defaultParallelism)
     work = partial(_attempt, folder=folder, code=code_hash())
     outcomes, parts = Outcomes(), []
     for result in spark.sparkContext.parallelize(tasks, len(tasks)).map(work).collect():
@@ -74,9 +76,10 @@ def _attempt(job: Job, folder: Path, code: str) -> tuple[Outcomes, list[Path]] |
         except CatchbookError as error:
             return error
         # Spark may run a task twice, so each attempt has a folder of its own.
-        own = Path(tempfile.mkdtemp(prefix="read-", dir=folder))
-        own.chmod(folder.stat().st_mode)
+        own = folder / f"read-{uuid4().hex}"
+        own.mkdir()
+        shared(own)
         for table in layout.FILE_TABLES:
             if fetch(db, f"select 1 from store.{table} limit 1"):
                 db.execute(f"copy store.{table} to {quoted(own / f'{table}.parquet')}")
-    return outcomes, sorted(own.iterdir())
+    return outcomes, sorted(map(shared, own.iterdir()))

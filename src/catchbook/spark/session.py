@@ -37,11 +37,15 @@ _LOCAL = {
 
 
 @contextmanager
-def session(settings: Engine) -> Iterator[SparkSession]:
-    """A session of catchbook's own. A Spark that the caller has started is used, and left running."""
+def session(settings: Engine, mode: int = 0o700) -> Iterator[SparkSession]:
+    """A session of catchbook's own. A Spark that the caller has started is used, and left running.
+
+    What it writes has the access of a folder of this `mode`.
+    """
     if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
         raise ConfigError("Spark needs Java 17 or later. Install it, or set JAVA_HOME.")
     options = _DEFAULTS | {"spark.master": settings.master or f"local[{settings.threads or '*'}]"}
+    options["spark.hadoop.fs.permissions.umask-mode"] = f"{~mode & 0o077:03o}"
     if settings.is_local:
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
         options |= _LOCAL | {"spark.driver.memory": f"{(settings.megabytes or 4000) / 2:.0f}m"}

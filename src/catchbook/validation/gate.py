@@ -1,6 +1,7 @@
 """Judges tables by Great Expectations suites. It is slow to import, so only this module does."""
 
 import os
+import re
 import sys
 from typing import Any
 
@@ -10,6 +11,9 @@ from catchbook.importing import import_quickly
 from catchbook.schemas.errors import ConfigError
 from catchbook.validation.expectations import Json
 
+# The name of a table's index, where that says which part of a load each row is about.
+PART = "part"
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _SPARK_CONNECT = "pyspark.sql.connect"
 
 
@@ -41,7 +45,9 @@ def unmet(trials: list[tuple[str, Json, pd.DataFrame]]) -> list[tuple[bool, str]
     found = []
     for name, given, table in trials:
         try:
-            suite = gx.ExpectationSuite(name, given["expectations"])
+            suite = gx.ExpectationSuite(
+                name, [_with_times(e, table) for e in given["expectations"]]
+            )
         except Exception as error:  # It raises many kinds, with no common base.
             raise ConfigError(f"{name} is not a valid Great Expectations suite: {error}") from error
         if len(suite.expectations) < len(given["expectations"]):
@@ -49,22 +55,50 @@ def unmet(trials: list[tuple[str, Json, pd.DataFrame]]) -> list[tuple[bool, str]
                 f"{name} has an expectation that is not valid. Check each one's type and kwargs."
             )
         results = whole.get_batch({"dataframe": table}).validate(suite).results
-        found += [_describe(name, result, table) for result in results if not result.success]
+        found += [
+            failure
+            for result in results
+            if not result.success
+            for failure in _describe(name, result, table)
+        ]
     return sorted(found)
 
 
-def _describe(name: str, result: Any, table: pd.DataFrame) -> tuple[bool, str]:
+def _with_times(expectation: Json, table: pd.DataFrame) -> Json:
+    """The library cannot compare a column of times with a bound that is a plain date. A day counts whole."""
+    arguments = dict(expectation.get("kwargs") or {})
+    if arguments.get("column") in table.select_dtypes("datetime"):
+        for end in ("min", "max"):
+            if _DAY.fullmatch(str(bound := arguments.get(f"{end}_value"))):
+                is_late = (end == "max") != bool(arguments.get(f"strict_{end}"))
+                time = "23:59:59.999999" if is_late else "00:00:00"
+                arguments[f"{end}_value"] = f"{bound}T{time}"
+    return expectation | {"kwargs": arguments}
+
+
+def _describe(name: str, result: Any, table: pd.DataFrame) -> list[tuple[bool, str]]:
     asked = result.expectation_config.to_json_dict()
     arguments = {key: value for key, value in asked["kwargs"].items() if key != "batch_id"}
     column = arguments.pop("column", None)
-    values = result.result.get("partial_unexpected_list") or [result.result.get("observed_value")]
-    shown = ", ".join(
-        f"{value:.3g}" if isinstance(value, float) else str(value) for value in values[:5]
-    )
-    seen = f"{column or 'the table'} {'is' if len(table) == 1 else 'has'} {shown}"
-    if not result.result:
-        seen = f"{column or 'the table'} could not be judged"
-        if column not in table:
-            seen += " (no such column)"
+    subject, is_critical = column or "the table", asked.get("severity", "critical") == "critical"
     wanted = asked.get("description") or f"{asked['type']} {arguments or ''}".strip()
-    return asked.get("severity", "critical") == "critical", f"{name}: {seen}, but {wanted}."
+    if not result.result:
+        cause = "no such column" if column and column not in table else _cause(result)
+        return [(is_critical, f"{name}: {subject} could not be judged ({cause}), but {wanted}.")]
+    values = result.result.get("partial_unexpected_list") or [result.result.get("observed_value")]
+    shown = [f"{value:.3g}" if isinstance(value, float) else str(value) for value in values]
+    if table.index.name == PART:
+        parts = result.result.get("partial_unexpected_index_list") or [""]
+        return [
+            (is_critical, f"{name}: {subject} is {value}, but {wanted}{part and f', in {part}'}.")
+            for value, part in zip(shown, parts, strict=False)
+        ]
+    seen = f"{subject} {'is' if len(table) == 1 else 'has'} {', '.join(shown[:5])}"
+    return [(is_critical, f"{name}: {seen}, but {wanted}.")]
+
+
+def _cause(result: Any) -> str:
+    """The library gives one failure, or one for each metric."""
+    info = result.exception_info or {}
+    failures = [info] if "exception_message" in info else list(info.values())
+    return next((str(f["exception_message"]).strip()[:300] for f in failures), "no cause given")

@@ -12,9 +12,12 @@ from catchbook.models.database import quoted
 from catchbook.schemas.errors import CatchbookError, ConfigError
 from catchbook.schemas.names import WAREHOUSE_NAME
 
+# A copy that is not finished is thrown away, so it needs no log.
+_NO_LOG = "recovery_mode 'no_wal_writes'"
+NEW_FILE = f"{_NO_LOG}, storage_version 'v1.0.0'"
 _WRITING = {
     "checkpoint_threshold": "1TB",
-    "max_vacuum_tasks": "0",  # See `layout.tidy_if_worthwhile`.
+    "max_vacuum_tasks": "0",  # `store.tidying` gives space back.
     "fsync_mode": "none",  # Publishing flushes the file.
     # Trying these two takes a sixth of the time of writing, and they save little.
     "disabled_compression_methods": "fsst,alprd",
@@ -54,10 +57,7 @@ def writable(
     path: Path, settings: dict[str, str] | None = None
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """A private working copy, in the storage version that DuckDB 1.x clients can read."""
-    # A copy that is not finished is thrown away, so it needs no log.
-    options = "recovery_mode 'no_wal_writes'"
-    if not path.exists():
-        options += ", storage_version 'v1.0.0'"
+    options = _NO_LOG if path.exists() else NEW_FILE
     with _connect(path.parent) as db:
         try:
             db.execute(f"attach {quoted(path)} as warehouse ({options})")

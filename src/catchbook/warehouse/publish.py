@@ -1,20 +1,15 @@
 """Publishing by copy and rename: a run works on a private copy, and readers see all of it or none."""
 
 import shutil
-import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from catchbook.ingest.archive import flush_to_disk
+from catchbook.placing import InUse, flush_to_disk, give_access, place, scratch_folder
 from catchbook.schemas.errors import CatchbookError
-from catchbook.schemas.names import WAITING_NAME, WAREHOUSE_NAME
-
-WORK_FOLDER = ".catchbook"
-_RETRY_SECONDS = (0.2, 0.5, 1, 2, 4)
+from catchbook.schemas.names import WAITING_NAME, WAREHOUSE_NAME, WORK_FOLDER
 
 
 @contextmanager
@@ -41,10 +36,8 @@ def workspace(project: Path, wait: float, say: Callable[[str], None]) -> Iterato
     try:
         for leftover in home.glob("run-*"):
             shutil.rmtree(leftover, ignore_errors=True)
-        with tempfile.TemporaryDirectory(
-            prefix="run-", dir=home, ignore_cleanup_errors=True
-        ) as name:
-            yield Path(name)
+        with scratch_folder(home, "run-") as folder:
+            yield folder
     finally:
         lock.release()
 
@@ -55,38 +48,40 @@ def working_copy(project: Path, folder: Path) -> Path:
     for latest in (project / WAITING_NAME, project / WAREHOUSE_NAME):
         if latest.exists():
             shutil.copyfile(latest, copy)
-            shutil.copymode(latest, copy)
-            copy.chmod(copy.stat().st_mode | 0o600)
             break
     return copy
 
 
-def publish(copy: Path, project: Path) -> None:
-    """Puts a finished and closed warehouse in place of the published one."""
+def require_finished(copy: Path) -> None:
+    """Refuses a closed warehouse that still has a log."""
     if _log_of(copy).exists():
         raise CatchbookError("The new warehouse was not fully written. Is the disk full?")
-    flush_to_disk(copy)
+
+
+def publish(copy: Path, project: Path) -> list[str]:
+    """Puts a finished warehouse in place of the published one. It gives warnings of access that was lost."""
     target, waiting = project / WAREHOUSE_NAME, project / WAITING_NAME
     if waiting.exists():
         # Going through the waiting name means that an older file is never left under it.
-        copy = copy.replace(waiting)
-    for pause in (*_RETRY_SECONDS, None):
-        try:
-            # An analyst who wrote to the old file left a log, which must not play into the new one.
-            if _log_of(target).exists():
-                _log_of(target).replace(project / WORK_FOLDER / "unsaved.wal")
-            copy.replace(target)
-            break
-        except PermissionError as error:
-            if pause is None:
-                copy.replace(waiting)
-                raise CatchbookError(
-                    f"{WAREHOUSE_NAME} is open in another program, so it could not be replaced. "
-                    f"The finished warehouse is kept as {WAITING_NAME}, and nothing is lost: the "
-                    "next run carries on from it. Close that program and run again."
-                ) from error
-            time.sleep(pause)
-    flush_to_disk(project)
+        place(copy, waiting)
+        copy = waiting
+    try:
+        # An analyst who wrote to the old file left a log, which must not play into the new one.
+        for log in {_log_of(target), _log_of(target.resolve())}:
+            if log.exists():
+                place(log, project / WORK_FOLDER / "unsaved.wal")
+        warnings = place(copy, target)
+    except InUse as error:
+        flush_to_disk(copy)
+        give_access(copy, target)
+        copy.replace(waiting)
+        raise CatchbookError(
+            f"{WAREHOUSE_NAME} is open in another program, so it could not be replaced. "
+            f"The finished warehouse is kept as {WAITING_NAME}, and nothing is lost: the "
+            "next run carries on from it. Close that program and run again."
+        ) from error
+    flush_to_disk(target.resolve().parent)
+    return warnings
 
 
 def _log_of(database: Path) -> Path:

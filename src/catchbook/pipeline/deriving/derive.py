@@ -38,7 +38,7 @@ def derive(bench: Workbench, run_id: int, gone: set[int], full: bool = False) ->
     db, config = bench.db, bench.project.config
     builder = Builder(db, all_models(config, bench.references).having(*plan.models(config.shape)))
     builder.build("loaded_files", "today")
-    settings = config.model_dump_json(exclude={"assess", "gate", "engine"})
+    settings = config.model_dump_json(exclude={"assess", "gate", "engine", "inbox"})
     rules = fingerprint(code_hash(), settings, bench.references.hashes, config.engine.name)
     basis = fingerprint(rules, fetch(db, "from loaded_files order by file_id"))
     is_current = not full and rules == get_meta(db, "rules") and not plan.is_out_of_date(db)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from catchbook.ingest.archive import Archive, pack, sha256_of
 from catchbook.ingest.inbox import find_files
+from catchbook.pipeline.files.auditing import Audit
 from catchbook.schemas.names import CONFIG_NAME
 
 
@@ -17,7 +18,9 @@ class Arrivals:
         self._scratch, self._archive = scratch, Archive(project)
         self._packs_all = full or not self._archive.folder.exists()
         self._background = ThreadPoolExecutor(2)
+        self.audit = Audit(project)
         self._expected = _files_named(project)
+        self._states = {path: _state(path) for path in self._expected}
         to_hash = [] if self._packs_all else self._expected
         self._hashes = {path: self._background.submit(sha256_of, path) for path in to_hash}
         self._started: dict[Path, Future[tuple[str, Path | None] | OSError]] = {}
@@ -30,6 +33,11 @@ class Arrivals:
     def __exit__(self, *_: object) -> None:
         self._is_over = True
         self._background.shutdown(cancel_futures=True)
+        self.audit.save()
+
+    def has_changed(self, path: Path) -> bool:
+        """Whether a file has been written to since the run first saw it."""
+        return self._states[path] != _state(path)
 
     def sha256(self, path: Path) -> str:
         """A file's hash."""
@@ -41,6 +49,7 @@ class Arrivals:
 
         for path in self._expected if paths is None else paths:
             if path not in self._started:
+                self._states.setdefault(path, _state(path))
                 copy = self._scratch / f"arrival-{len(self._started)}"
                 self._started[path] = self._background.submit(self._prepare, path, copy)
 
@@ -52,7 +61,13 @@ class Arrivals:
         if copy and sha256 not in self.copies:
             self.copies[sha256] = copy
             self._archive.admit(copy.with_suffix(".zst"), sha256)
+            self.audit.written(sha256)
         return sha256
+
+    def keep_table(self, path: Path, sha256: str) -> None:
+        """Archives a reference table, which has already been read."""
+        if not self.audit.is_sound(sha256, is_needed=True):
+            self.audit.written(self._archive.add(path, self._scratch))
 
     def release(self) -> bool:
         """Frees the disk that `copies` takes, and says whether there were any."""
@@ -62,7 +77,7 @@ class Arrivals:
 
     def _prepare(self, path: Path, copy: Path) -> tuple[str, Path | None] | OSError:
         try:
-            if not self._packs_all and self._archive.path(known := self.sha256(path)).exists():
+            if not self._packs_all and self.audit.is_sound(known := self.sha256(path), True):
                 return known, None
             with copy.open("wb") as plain:
                 return pack(path, copy.with_suffix(".zst"), plain.write, self._stop_if_over), copy
@@ -78,13 +93,20 @@ class Arrivals:
             raise CancelledError
 
 
+def _state(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        return (found := path.stat()).st_size, found.st_mtime_ns
+    return None
+
+
 def _files_named(project: Path) -> list[Path]:
     """The files that the configuration seems to name. Its faults are reported when it is checked."""
     paths: dict[Path, None] = {}
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError):
         text = (project / CONFIG_NAME).read_text(encoding="utf-8-sig")
         for source in tomllib.loads(text)["sources"].values():
-            for table in (source, *source.get("join", [])):
+            joins = source.get("join", [])
+            for table in (source, *([joins] if isinstance(joins, dict) else joins)):
                 files = table.get("files", [])
                 patterns = [files] if isinstance(files, str) else files
                 paths |= dict.fromkeys(find_files(patterns, project).values())

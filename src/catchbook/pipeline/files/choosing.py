@@ -27,11 +27,6 @@ def no_longer_readable(entry: Entry, problem: str) -> ConfigError:
     )
 
 
-def same_settings(stored: str | None, reading: str) -> bool:
-    """Whether two of `Choice.reading` differ only in the files that were read together."""
-    return (stored or "").partition(":")[0] == reading.partition(":")[0]
-
-
 def follow_the_tables(catalog: Catalog, name: str, source: Source, offered: list[Entry]) -> None:
     """Moves a file to the table that now matches it, as when `join` is added or put in another order."""
     tables = source.tables(name)
@@ -61,7 +56,7 @@ class Choice:
             (k, e.file): e for k in self._tables for e in catalog.of(k, "loaded").values()
         }
         self._new = {(entry.source, entry.file): entry for entry in candidates}
-        self._problems = {(e.source, e.file): e.problem for e in candidates if not e.sha256}
+        self._problems = {(e.source, e.file): e.problem for e in candidates if not e.can_be_tried}
         # While a table had no file, the others were never really tried.
         self._is_proven = is_altered or {key for key, _ in self._loaded} == set(self._tables)
 

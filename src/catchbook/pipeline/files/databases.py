@@ -7,12 +7,8 @@ from catchbook.pipeline.files.archiving import Arrivals
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.settings.database import Database
-from catchbook.warehouse.store.catalog import Catalog, Entry
-
-
-def snapshot_label(source: str) -> str:
-    """What stands for a source's database wherever a file would be named."""
-    return f"database:{source}"
+from catchbook.warehouse.store.catalog import Catalog
+from catchbook.warehouse.store.entries import Entry, snapshot_label
 
 
 def archive_snapshots(bench: Workbench, arrivals: Arrivals) -> list[Entry]:
@@ -32,9 +28,7 @@ def archive_snapshots(bench: Workbench, arrivals: Arrivals) -> list[Entry]:
 
 def forget_failures(catalog: Catalog) -> None:
     """A query that failed left nothing to withdraw, and must not stand before the result that did."""
-    catalog.entries -= {
-        e for e in catalog.entries if e.file == snapshot_label(e.source) and not e.sha256
-    }
+    catalog.entries -= {e for e in catalog.entries if e.is_from_database and not e.sha256}
 
 
 def withdrawn_snapshots(catalog: Catalog, offered: list[Entry]) -> list[str]:
@@ -44,7 +38,7 @@ def withdrawn_snapshots(catalog: Catalog, offered: list[Entry]) -> list[str]:
         f"{e.file} is left out: the query gives the same rows as when it was withdrawn. "
         f"`catchbook withdraw --undo {e.sha256[:12]}` brings them back."
         for e in offered
-        if e.file == snapshot_label(e.source) and (e.source, e.sha256) in withdrawn
+        if e.is_from_database and (e.source, e.sha256) in withdrawn
     ]
 
 

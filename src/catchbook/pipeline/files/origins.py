@@ -5,11 +5,11 @@ The other is set aside: withdrawn with a reason, by which it is known if the sou
 
 from dataclasses import dataclass, replace
 
-from catchbook.pipeline.files.databases import snapshot_label
 from catchbook.schemas.errors import ConfigError
 from catchbook.schemas.names import CONFIG_NAME
 from catchbook.schemas.settings.project import Config
-from catchbook.warehouse.store.catalog import Catalog, Entry, State
+from catchbook.warehouse.store.catalog import Catalog
+from catchbook.warehouse.store.entries import Entry, State, snapshot_label
 
 _REASONS: dict[State, str] = {
     "loaded": "It was set aside when the source changed between files and a database.",
@@ -40,16 +40,18 @@ class Change:
 def change_origins(catalog: Catalog, config: Config, offered: list[Entry]) -> list[Change]:
     """Sets aside each source's other origin, once the configured one has something to read."""
     changes = []
-    with_snapshots = {e.source for e in (*catalog.entries, *offered) if _is_snapshot(e)}
+    with_snapshots = {e.source for e in (*catalog.entries, *offered) if e.is_from_database}
     for name in sorted(with_snapshots & config.sources.keys()):
         to_database = config.sources[name].database is not None
         entries = [e for e in sorted(catalog.entries) if e.source == name and e.sha256]
-        own = [e for e in entries if _is_snapshot(e) == to_database]
+        own = [e for e in entries if e.is_from_database == to_database]
         returning = [e for e in own if e.state == "withdrawn" and e.problem in _STATES]
         has_arrived = any(e.source == name and e.sha256 for e in offered)
         if not has_arrived and (to_database or not returning):
             continue
-        leaving = [e for e in entries if _is_snapshot(e) != to_database and e.state != "withdrawn"]
+        leaving = [
+            e for e in entries if e.is_from_database != to_database and e.state != "withdrawn"
+        ]
         for entry in returning:
             catalog.entries ^= {entry, replace(entry, state=_STATES[entry.problem], problem="")}
             catalog.log(entry, "restored")
@@ -73,7 +75,3 @@ def refuse_failed_changes(catalog: Catalog, changes: list[Change]) -> None:
                 f"{first.file}: {first.problem}\nThis would replace all that the source "
                 f"{change.source} has loaded, so nothing was published. Correct {CONFIG_NAME}."
             )
-
-
-def _is_snapshot(entry: Entry) -> bool:
-    return entry.file == snapshot_label(entry.source)

@@ -14,34 +14,37 @@ from catchbook.pipeline.files.choosing import (
     Choice,
     follow_the_tables,
     no_longer_readable,
-    same_settings,
 )
-from catchbook.pipeline.files.departures import departures
+from catchbook.pipeline.files.holding import Holding
+from catchbook.pipeline.files.renaming import follow_renames
+from catchbook.pipeline.project import same_settings
+from catchbook.pipeline.turnover.contents import Turnover, turnovers
 from catchbook.pipeline.workbench import Workbench
 from catchbook.schemas.errors import RefusedFile
 from catchbook.schemas.settings.project import Config
 from catchbook.schemas.table_keys import source_of
-from catchbook.warehouse.store.catalog import Entry
+from catchbook.warehouse.store import resending
+from catchbook.warehouse.store.entries import Entry
 from catchbook.warehouse.store.files import Job, Outcomes, Read, read_files
 from catchbook.warehouse.store.layout import forget_files
 
 
 def archive_inputs(bench: Workbench, arrivals: Arrivals) -> list[Entry]:
-    """Archives the reference tables and the sources' files. Each of those is offered as loaded."""
+    """Archives the reference tables and the sources' files. Each of those is offered as loaded, unless it must wait."""
     project, config, progress = bench.project, bench.project.config, bench.progress
     for name, sha256 in bench.references.hashes.items():
-        if not project.archive.path(sha256).exists():
-            project.archive.add(project.folder / name, bench.scratch)
+        arrivals.keep_table(project.folder / name, sha256)
     found = files_of_tables(project_patterns(config), project.folder, config.reference_files)
     progress.stage("Archiving", len(found))
     arrivals.start([path for _, _, path in found])
-    offered = []
+    follow_renames(bench, {(name, file) for name, file, _ in found})
+    holding, offered = Holding(bench.catalog, project.archive, arrivals), []
     for name, file, path in found:
         if isinstance(kept := arrivals.keep(path), OSError):
             problem = f"it cannot be opened ({kept.strerror}). Close it, or check its permissions."
             offered.append(Entry(name, file, "", "refused", problem))
         else:
-            offered.append(Entry(name, file, kept, "loaded"))
+            offered.append(holding.judged(Entry(name, file, kept, "loaded"), path))
         progress.advance(file)
     return named_for_catalog(bench, offered)
 
@@ -68,12 +71,13 @@ class Intake:
         self._db, self._project, self._catalog = bench.db, bench.project, bench.catalog
         self._outcomes = Outcomes()
         self._last_id = 0
+        self.turnovers: list[Turnover] = []
 
     def take(self, offered: list[Entry], full: bool) -> set[int]:
         """Updates the catalog and the store. It gives the files whose rows no longer count."""
         sources = self._project.config.sources
         readings = {name: self._project.reading(name) for name in sources}
-        stored = fetch(self._db, "select file_id, source, sha256, reading from store.contents")
+        stored = fetch(self._db, "from store.contents")
         self._last_id = max((row["file_id"] for row in stored), default=0)
         current = {
             (row["source"], row["sha256"]): row["file_id"]
@@ -86,8 +90,11 @@ class Intake:
             self._catalog.of(name, "loaded") | {entry.file: entry for entry in entries}
             for name, entries in candidates.items()
         ]
-        unread = (e for of in latest for e in of.values() if (e.source, e.sha256) not in current)
-        self._read_files([entry for entry in unread if entry.sha256])
+        unread = [e for of in latest for e in of.values() if (e.source, e.sha256) not in current]
+        is_staged = not full and self._may_be_resent(stored, readings, unread, wholes)
+        if is_staged:
+            resending.begin(self._db)
+        self._read_files([entry for entry in unread if entry.can_be_tried])
         for name, entries in candidates.items():
             self._take_source(name, entries, current)
         before = {(row["source"], row["sha256"]): row for row in stored}
@@ -107,17 +114,36 @@ class Intake:
         wanted = {(e.source, e.sha256) for e in self._catalog.entries if e.state == "loaded"}
         kept = {file_id for content, file_id in current.items() if content in wanted}
         gone = {row["file_id"] for row in stored} - kept
-        for name, source in sources.items():
-            if name in wholes or source.database:
-                old = [row for row in stored if source_of(row["source"]) == name]
-                new = {
-                    n for key, n in current.items() if source_of(key[0]) == name and key in wanted
-                }
-                if all(same_settings(row["reading"], readings[name]) for row in old):
-                    ids = {row["file_id"] for row in old}
-                    self._catalog.warnings += departures(self._bench, name, ids, new)
         forget_files(self._db, gone, "contents")
+        after = fetch(self._db, "from store.contents")
+        self.turnovers = turnovers(self._project.config, self._catalog, stored, after)
+        if is_staged:
+            versions = [
+                (old.file_id, new.file_id)
+                for turnover in self.turnovers
+                for old, new in turnover.versions()
+                if not turnover.is_reread and new.kind == "logbook" and old.fields == new.fields
+            ]
+            resending.merge(self._db, self._project.config.shape, versions, kept)
         return gone
+
+    def _may_be_resent(
+        self,
+        stored: list[dict[str, Any]],
+        readings: dict[str, str],
+        unread: list[Entry],
+        wholes: list[str],
+    ) -> bool:
+        """Whether a logbook file may be about to replace one that was read in the same way."""
+        published = self._catalog.published.entries
+        names = {(e.source, e.file) for e in published if e.state == "loaded"}
+        replacing = {e.source for e in unread if (e.source, e.file) in names}.union(wholes)
+        return any(
+            row["kind"] == "logbook"
+            and row["source"] in replacing
+            and same_settings(row["reading"], readings[row["source"]])
+            for row in stored
+        )
 
     def _take_whole(
         self,
@@ -176,7 +202,7 @@ class Intake:
         known = {entry.sha256 for entry in loaded.values()}
         for entry in candidates:
             try:
-                if not entry.sha256:
+                if not entry.can_be_tried:
                     raise RefusedFile(entry.problem)
                 if (name, entry.sha256) not in current:
                     current[name, entry.sha256] = self._read(entry)

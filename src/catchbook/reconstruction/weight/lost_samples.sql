@@ -1,6 +1,7 @@
 -- One row per observed or surveyed event and species whose weight is unknown, although no cell is blank.
 -- A row was rejected, or a tow's fish were counted and given a weight of zero. Fish too light for the
--- source's scales are a true zero. A null species could be any.
+-- source's scales are a true zero. So is a lone fish, since leaving out a tow that caught so little
+-- would raise an index by more than the fish would. A null species could be any.
 -- key: event_id, species, is_rejected
 -- keep: whole
 with caught as materialized (
@@ -25,4 +26,4 @@ select t.event_id, t.species, false
 from caught t
 left join usual u on u.source = t.source and u.species = t.species
 left join scales s on s.source = t.source
-where t.catch_kg = 0 and t.catch_count > 0 and coalesce(t.catch_count * u.each_kg >= s.least_kg, true)
+where t.catch_kg = 0 and t.catch_count > 1 and coalesce(t.catch_count * u.each_kg >= s.least_kg, true)

@@ -11,13 +11,13 @@ class Gate(Section):
     """What a load must meet to be published. A limit that is not set is not applied."""
 
     max_rejected_share: float | None = Field(
-        None, ge=0, le=1, description="Of the rows read in this run."
+        None, ge=0, le=1, description="Of each source's new rows."
     )
     max_corrected_share: float | None = Field(
-        None, ge=0, le=1, description="Of the events in the files read."
+        None, ge=0, le=1, description="Of each source's new and changed events."
     )
     min_volume_ratio: float | None = Field(
-        None, ge=0, description="Rows read, against the usual load."
+        None, ge=0, description="Rows in a source's new files, against its usual load."
     )
     max_volume_ratio: float | None = Field(None, ge=0, description="The same, from above.")
     max_revision_share: float | None = Field(

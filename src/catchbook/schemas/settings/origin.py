@@ -45,6 +45,14 @@ class Origin(Saving):
         description="`snapshots`: the last file in path order is the whole source. `additions`: "
         "new content under a used name adds to the old.",
     )
+    expected_every_days: int | None = Field(
+        None, ge=1, description="A run warns when no new file has been loaded for longer than this."
+    )
+    formerly: Codes | None = Field(
+        None,
+        description="The source's earlier names, oldest first. It keeps their files and overrides. "
+        "`[]` says that the source is new, and takes over no other's files.",
+    )
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> "Origin":

@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from catchbook.schemas.errors import suggest
 from catchbook.schemas.own_names import by_public_name
-from catchbook.schemas.settings import KeyFault, Section, blaming
+from catchbook.schemas.settings import Codes, KeyFault, Section, blaming
 from catchbook.schemas.settings.allocate import Allocate, check_sources
 from catchbook.schemas.settings.apportion import Apportion
 from catchbook.schemas.settings.engine import Engine
@@ -36,6 +36,14 @@ class Reference(Section):
     conversions: str | None = Field(None, description="The file of factors to whole weight.")
 
 
+class Inbox(Section):
+    """The folders in which files arrive."""
+
+    ignore: Codes = Field(
+        [], description="Files or folders that are not deliveries, so that no run warns of them."
+    )
+
+
 class Config(Section):
     """A whole project."""
 
@@ -43,6 +51,7 @@ class Config(Section):
     fields: dict[str, OwnField] = Field(default_factory=dict)
     effort: dict[str, str] = Field(default_factory=dict)
     sources: dict[str, Source] = Field(default_factory=dict)
+    inbox: Inbox = Inbox()
     reference: Reference = Reference()
     rules: Rules = Rules()
     checks: Checks = Checks()
@@ -61,6 +70,16 @@ class Config(Section):
         for name in sources:
             if not name.strip() or ":" in name:
                 raise ValueError(f'"{name}" cannot name a source: it is blank or has a colon.')
+        taken = set(sources)
+        for name, source in sources.items():
+            for former in source.formerly or []:
+                if former in taken:
+                    raise KeyFault(
+                        [name, "formerly"],
+                        f'"{former}" is, or was, also the name of another source, so the events of '
+                        "the two could not be told apart. Give that source another name.",
+                    )
+                taken.add(former)
         return sources
 
     @field_validator("apportion")
@@ -120,6 +139,18 @@ class Config(Section):
         """The kinds whose rows can take their date from their trip."""
         uses = {"logbook": "date" in self.rules.fill_from_trip, "landings": bool(self.allocate)}
         return [kind for kind, is_used in uses.items() if is_used]
+
+    def first_name(self, source: str) -> str:
+        """The name from which a source's events are hashed."""
+        return (self.sources[source].formerly or [source])[0]
+
+    def renamed(self, event_id: str) -> str:
+        """An event's id under its source's present name."""
+        prefix, colon, rest = event_id.partition(":")
+        names = (
+            n for n, source in self.sources.items() if colon and prefix in (source.formerly or [])
+        )
+        return next(names, prefix) + colon + rest
 
     @property
     def reference_files(self) -> list[str]:

@@ -23,11 +23,13 @@ gaps as (
 runs as (
     select *, sum(is_past_gap) over (partition by source, species, measure order by value) as run from gaps
 ),
-main as (
+spans as (
     select source, species, measure, min(value) as low, max(value) as high, sum(n) as n
     from runs
     group by source, species, measure, run
-    qualify sum(n) > 0.6 * sum(sum(n)) over (partition by source, species, measure)
+),
+main as (
+    select * from spans qualify n > 0.6 * sum(n) over (partition by source, species, measure)
 ),
 units as (
     select 'length' as measure, 10.0 as factor, 'millimetres' as unit from settings

@@ -1,42 +1,26 @@
 """Which content each file name stands for. It outlives the inbox, and is mirrored in the archive."""
 
-import json
 from dataclasses import asdict, dataclass, replace
 from itertools import count
 from pathlib import Path
-from typing import Literal
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from catchbook.ingest.archive import Archive, flush_to_disk
+from catchbook.ingest.archive import Archive
 from catchbook.ingest.inbox import delivered_as, delivery_label
 from catchbook.models.database import fetch, put_table
 from catchbook.schemas.errors import CatchbookError, ConfigError, nearest
 from catchbook.schemas.table_keys import source_of
+from catchbook.warehouse.store.entries import Entry as Entry
+from catchbook.warehouse.store.entries import State
+from catchbook.warehouse.store.index import Listing, read_index, reconciled
+from catchbook.warehouse.store.layout import get_meta, set_meta
 
-State = Literal["loaded", "refused", "withdrawn", "superseded"]
 _COLUMNS = pa.schema(
     [(name, pa.string()) for name in ("source", "file", "sha256", "state", "problem")]
     + [("arrival", pa.int32())]
 )
-
-
-@dataclass(frozen=True, order=True)
-class Entry:
-    """A file. A name may be both loaded and refused: its new version could not be read.
-
-    `source` is a key of `schemas.table_keys`. A snapshot is superseded when a later one is loaded.
-    A loaded parent has a `problem` while its rows that have no child cannot be taken for zeros.
-    `arrival` numbers the contents of a source that takes additions.
-    """
-
-    source: str
-    file: str
-    sha256: str
-    state: State
-    problem: str = ""
-    arrival: int = 0
 
 
 @dataclass(frozen=True, order=True)
@@ -54,23 +38,52 @@ def _content(entry: Entry) -> tuple[str, str]:
     return source_of(entry.source), entry.sha256
 
 
+def stored_listing(db: DuckDBPyConnection) -> Listing:
+    """The entries that a warehouse has."""
+    rows = fetch(db, "select * replace (coalesce(problem, '') as problem) from store.catalog")
+    revision = int(get_meta(db, "index_revision") or 0)
+    return Listing(frozenset(Entry(**row) for row in rows), revision)
+
+
 class Catalog:
     """The project's entries, and what this run did to them."""
 
     def __init__(self, db: DuckDBPyConnection, archive: Archive) -> None:
-        """Starts from the warehouse or, if that is new, from the archive's index."""
-        rows = fetch(db, "select * replace (coalesce(problem, '') as problem) from store.catalog")
-        index = archive.index
-        try:
-            if not fetch(db, "select 1 from store.runs limit 1") and index.exists():
-                rows = json.loads(index.read_text(encoding="utf-8"))
-            self.entries = {Entry(**row) for row in rows}
-        except (ValueError, TypeError) as error:
-            raise CatchbookError(
-                f"{index} is damaged ({error}). Restore it from a backup."
-            ) from error
+        """Starts from the later of the warehouse and the archive's index."""
+        self.published = stored_listing(db)
+        self.is_new = not fetch(db, "select 1 from store.runs limit 1")
         self.actions: list[Action] = []
         self.warnings: list[str] = []
+        # The table that each file has moved to in this run, by its old table and its hash.
+        self.moves: dict[tuple[str, str], str] = {}
+        self.index = self._read_index(archive)
+        self.entries = set((self.index or self.published).entries)
+        if self.index and not self.is_new:
+            history = db.execute("select distinct file, sha256 from store.file_history").fetchall()
+            self.entries, self.warnings = reconciled(self.published, self.index, set(history))
+
+    def _read_index(self, archive: Archive) -> Listing | None:
+        try:
+            index, fault = read_index(archive), "missing"
+        except ValueError as error:
+            index, fault = None, f"damaged ({error})"
+            if self.is_new:
+                raise CatchbookError(
+                    f"{archive.index} is {fault}. Restore it, or the warehouse, from a backup."
+                ) from error
+        if index is None and self.published.entries:
+            self.warnings.append(
+                f"archive/index.json was {fault}, and was written again from the warehouse."
+            )
+        return index
+
+    @property
+    def listing(self) -> Listing:
+        """What the index and the warehouse are to hold after this run."""
+        now = Listing(frozenset(self.entries), self.published.revision)
+        if now == self.index and (now.revision or not now.entries):
+            return now
+        return replace(now, revision=max(now.revision, (self.index or now).revision) + 1)
 
     def of(self, source: str, state: State) -> dict[str, Entry]:
         """A source's entries in one state, by file, in path order."""
@@ -150,17 +163,10 @@ class Catalog:
 
     def save(self, db: DuckDBPyConnection, run_id: int) -> None:
         """Writes the entries and this run's actions to the warehouse."""
-        put_table(db, "entries", pa.Table.from_pylist(self._rows(), _COLUMNS))
+        rows = [asdict(entry) for entry in sorted(self.entries)]
+        put_table(db, "entries", pa.Table.from_pylist(rows, _COLUMNS))
+        set_meta(db, "index_revision", str(self.listing.revision))
         db.execute("delete from store.catalog; insert into store.catalog select * from entries")
         if self.actions:
             put_table(db, "actions", pa.Table.from_pylist([asdict(a) for a in self.actions]))
             db.execute(f"insert into store.file_history select {run_id}, * from actions")
-
-    def write_index(self, path: Path) -> None:
-        """Writes the archive's new index, ready to be moved into place."""
-        rows = [{k: v for k, v in row.items() if k != "arrival" or v} for row in self._rows()]
-        path.write_text(json.dumps(rows, indent=1), encoding="utf-8")
-        flush_to_disk(path)
-
-    def _rows(self) -> list[dict[str, object]]:
-        return [asdict(entry) for entry in sorted(self.entries)]

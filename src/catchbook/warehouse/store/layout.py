@@ -4,16 +4,18 @@ Schema `store` holds what was read from files, and the history of runs. Its tabl
 the kinds, and only a migration changes anything else. Schema `core` holds what is derived from it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from duckdb import DuckDBPyConnection
 
+from catchbook.models.database import listed
 from catchbook.schemas.errors import CatchbookError
 from catchbook.schemas.fields import about
 from catchbook.schemas.own_names import is_own
 from catchbook.schemas.settings.gate import LOAD
 from catchbook.schemas.shape import BUILT_IN, Shape
 from catchbook.warehouse.store.migrations import FORMAT_VERSION, migrate
+from catchbook.warehouse.store.resending import staged
 
 _PER_FILE = {
     "contents": (
@@ -52,6 +54,8 @@ _HISTORY = {
             "gate varchar, gate_failures varchar",
         ]
     ),
+    # The rows in each source's new and changed files.
+    "volumes": "run_id bigint, source varchar, rows_new bigint",
     "assessments": (
         "assessment varchar, method varchar, reason varchar, verdict varchar, notes varchar, "
         "warnings varchar, charts varchar, draws blob, basis varchar, inputs varchar, "
@@ -71,7 +75,6 @@ _HISTORY = {
         "old_value double, new_value double, is_revision boolean"
     ),
 }
-_DELETED_SHARE = 0.2
 FILE_TABLES = (*_PER_FILE, *BUILT_IN.stored)
 TABLES = (*_HISTORY, *FILE_TABLES)
 
@@ -125,6 +128,12 @@ def _follow_the_shape(db: DuckDBPyConnection, shape: Shape) -> None:
             )
 
 
+def keeps(db: DuckDBPyConnection, model: str) -> bool:
+    """Whether the last run kept a model's rows. Another release may have kept others."""
+    query = "from duckdb_tables() where schema_name = 'core' and table_name = ?"
+    return bool(db.execute(query, [model]).fetchall())
+
+
 def get_meta(db: DuckDBPyConnection, key: str) -> str | None:
     """A fact that the warehouse keeps about itself."""
     rows = db.execute("select value from store.meta where key = ?", [key]).fetchall()
@@ -137,20 +146,9 @@ def set_meta(db: DuckDBPyConnection, key: str, value: str) -> None:
     db.execute("insert into store.meta values (?, ?)", [key, value])
 
 
-def forget_files(db: DuckDBPyConnection, file_ids: Iterable[int], *tables: str) -> None:
+def forget_files(db: DuckDBPyConnection, file_ids: Collection[int], *tables: str) -> None:
     """Removes what was read from these files, by default from every table. The archive keeps them."""
-    if listed := ", ".join(map(str, file_ids)):
-        for name in tables or FILE_TABLES:
-            db.execute(f"delete from store.{name} where file_id in ({listed})")
-
-
-def tidy_if_worthwhile(db: DuckDBPyConnection) -> None:
-    """Lets the next checkpoint rewrite tables without their deleted rows, once there are many."""
-    tables = db.execute(
-        "select schema_name || '.' || table_name, estimated_size, column_count "
-        "from duckdb_tables() where database_name = 'warehouse' and estimated_size > 0"
-    ).fetchall()
-    counts = (f"(select count(*) from {name}) * {columns}" for name, _, columns in tables)
-    ((live,),) = db.execute(f"select {' + '.join(counts)}").fetchall()
-    if sum(rows * columns for _, rows, columns in tables) > (1 + _DELETED_SHARE) * live:
-        db.execute("reset max_vacuum_tasks")
+    if file_ids:
+        stored = [f"store.{name}" for name in tables or FILE_TABLES]
+        for name in stored if tables else [*stored, *staged(db).values()]:
+            db.execute(f"delete from {name} where file_id in {listed(file_ids)}")

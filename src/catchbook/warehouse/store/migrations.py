@@ -33,10 +33,19 @@ _ADD_REJECTED_CATCH = """
 _ADD_DOUBTS = """
     create table store.doubts (file_id integer, line bigint, rule varchar, message varchar);
 """
+# Format 1 counted a load as a whole, which serves where only one source had anything new.
+_ADD_VOLUMES = """
+    create table store.volumes as
+    select run_id, min(source) as source, min(rows_new) as rows_new
+    from store.loads join store.file_history using (run_id)
+    where action in ('added', 'replaced') and rows_new > 0
+    group by run_id having min(source) = max(source);
+"""
 # The SQL that turns the format before into this one.
 MIGRATIONS = {
     2: _MARK_DUPLICATES.format("logbook_catch")
     + _MARK_DUPLICATES.format("survey")
+    + _ADD_VOLUMES
     + _ADD_JOINS
     + _ADD_REJECTED_CATCH
     + _ADD_DOUBTS

@@ -22,6 +22,7 @@ from catchbook.schemas.settings.project import Config
 from catchbook.warehouse.store.event_keys import with_keys
 from catchbook.warehouse.store.layout import forget_files
 from catchbook.warehouse.store.once_per import counted_once
+from catchbook.warehouse.store.resending import staged
 
 # Batches are written together, because each statement has a fixed cost.
 _FLUSH_RECORDS = 500_000
@@ -35,7 +36,8 @@ class Loader:
     """Loads the files of one source. It writes in the background while the next batches are read."""
 
     def __init__(self, db: DuckDBPyConnection, name: str, config: Config) -> None:
-        self._db, self._name, self._shape = db, name, config.shape
+        self._db, self._name, self._shape = db, config.first_name(name), config.shape
+        self._staged = staged(db)
         self._schema = self._shape.kinds[config.sources[name].kind]
         self._source = source = config.sources[name].on_columns(self._schema)
         self._by_row = source.kind == "logbook" and is_row_per_event(source)
@@ -221,7 +223,8 @@ class Loader:
             if records[name].null_count < len(records)
         ]
         with _registered(self._db, batch=records.select(filled or ["line"])):
-            self._db.execute(f"insert into store.{table} by name select * from batch")
+            target = self._staged.get(table, f"store.{table}")
+            self._db.execute(f"insert into {target} by name select * from batch")
 
     def _breaks_schema(self, records: pa.Table) -> NDArray[np.bool_]:
         """Judges the fields that the table has."""

@@ -1,5 +1,6 @@
 """Defines the public views, with the columns, types and comments of their schemas."""
 
+from itertools import count
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -69,6 +70,20 @@ def view_queries(config: Config) -> dict[str, str]:
                 f"select t.*{own} from (\n{queries[view]}) t left join {rows} o using ({key})"
             )
     return queries
+
+
+def make_room(db: DuckDBPyConnection, config: Config) -> list[str]:
+    """Renames any analyst's table that has the name of a view, and says so."""
+    query = "select lower(table_name) from duckdb_tables() where database_name = 'warehouse' and schema_name = 'main'"
+    tables, warnings = {name for (name,) in db.execute(query).fetchall()}, []
+    for name in sorted(tables & views_of(config.shape).keys()):
+        free = next(f"{name}_{n}" for n in count(1) if f"{name}_{n}" not in tables)
+        db.execute(f'alter table warehouse.main."{name}" rename to "{free}"')
+        db.execute("delete from store.meta where key = 'rules'")
+        warnings.append(
+            f"Someone's table {name} in the warehouse has the name of a view, so it is now {free}."
+        )
+    return warnings
 
 
 def define_public_views(db: DuckDBPyConnection, config: Config) -> None:

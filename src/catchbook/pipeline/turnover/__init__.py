@@ -1,0 +1,1 @@
+"""What came and went in a run: the rows that are new, and the catch that left."""
