@@ -151,7 +151,7 @@ def resent(out, options):
     yield "the history again, with a month at its end", night(out, "--no-report")
     for number in range(options.nights):
         # New rows near the top move every later line. Each night has other vessels.
-        rows = [row.replace(b",F", b",N%d-" % number, 1) for row in months[1]]
+        rows = [row.replace(b",V", b",N%d-" % number, 1) for row in months[1]]
         history.write_bytes(b"".join(lines := [lines[0], *rows, *lines[1:]]))
         figures = night(out, "--no-report")
     yield "the history again, with a month at its top", figures
