@@ -68,3 +68,10 @@ def nsw(tmp_path_factory):
 @pytest.fixture(scope="session")
 def qld(tmp_path_factory):
     return example("qld_shark", tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def pots(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("pots"))
+    project.said = project.cli("demo", ".", "--example", "pot_fishery")
+    return project

@@ -4,7 +4,6 @@ import shlex
 
 import numpy as np
 import pytest
-from support import Project
 
 import catchbook
 from catchbook.examples import EXAMPLES
@@ -12,13 +11,6 @@ from catchbook.examples.records import simulated_pot_fishery
 from catchbook.simulate.pots import ABUNDANCE
 
 pytestmark = pytest.mark.xdist_group("pots")
-
-
-@pytest.fixture(scope="module")
-def pots(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("pots"))
-    project.said = project.cli("demo", ".", "--example", "pot_fishery")
-    return project
 
 
 def beside_truth(pots, query):

@@ -30,6 +30,7 @@ def test_every_pinned_column_keeps_its_type_and_its_order(demo):
     [
         pytest.param("wa_shark", "demo"),
         pytest.param("nsw_dogshark", "nsw", marks=pytest.mark.xdist_group("nsw")),
+        pytest.param("pot_fishery", "pots", marks=pytest.mark.xdist_group("pots")),
         pytest.param("qld_shark", "qld", marks=pytest.mark.xdist_group("qld")),
     ],
 )
