@@ -4,6 +4,7 @@ import pytest
 
 import catchbook
 from catchbook.pipeline.deriving import derive
+from catchbook.warehouse.store import resending
 
 HEADER = "event,vessel,date,hours_per_shot,gear,species,catch_kg,remark"
 CODES = 'columns.gear = { codes = { T = "trawl" } }'
@@ -85,3 +86,33 @@ def test_a_night_in_several_sets_of_years_equals_a_rebuild(project, monkeypatch)
     assert project.snapshot() == nightly
     catchbook.withdraw("logbook_late.csv", project.folder)  # This leaves no event in 1999.
     assert project.snapshot() | {"files": []} == before | {"files": []}
+
+
+def test_a_history_that_begins_as_before_borrows_its_rows_and_equals_a_rebuild(
+    project, monkeypatch
+):
+    """Blocks are a few rows long, so events, repeats and faults lie on both sides of each boundary."""
+    monkeypatch.setattr("catchbook.ingest.formats.encoding.BLOCK_BYTES", 128)
+    borrowed, hand_over = [], resending._hand_over
+    monkeypatch.setattr(resending, "_hand_over", lambda *a: (borrowed.append(a[-1]), hand_over(*a)))
+    rows = [*ROWS[:3], "2000r,A,2000-01-09,4,T,P,slip,", "broken", *ROWS[3:]]
+    later = [
+        ROWS[0],  # A repeat of the first row.
+        "2000a,A,2000-01-01,4,T,R,7,",  # Another species of its event.
+        "2000b,A,2000-01-02,9,T,R,7,",  # A row that disagrees with its event.
+        "2000c,A,2000-01-03,6,X,R,slip,",
+        "2000r,A,2000-01-09,4,T,R,3,",
+    ]
+    moved = [*rows, "new,A,2002-02-01,8,T,P,5,", *later]
+    project.load(source=CODES, logbook="\n".join([HEADER, *rows]))
+    for version, total in (([*rows, *later], 143), (moved, 148), (rows[:-1], 125)):
+        project.load(source=CODES, logbook="\n".join([HEADER, *version]))
+        assert project.one("select sum(reported_kg) from catch") == total
+        assert catchbook.verify(project.folder)["problems"] == []
+    assert len(borrowed) == 3
+    assert min(borrowed) > 10
+    # The earlier file stays, so its rows are copied.
+    project.write("inbox/logbook_0.csv", project.folder.joinpath("inbox/logbook.csv").read_bytes())
+    project.load(source=CODES, logbook="\n".join([HEADER, *moved]))
+    assert project.one("select sum(reported_kg) from catch") == 148
+    assert catchbook.verify(project.folder)["problems"] == []

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
@@ -66,6 +67,16 @@ class Delimited(Table):
         self._has_spaced_quotes = self.delimiter != " " and f'{self.delimiter} "' in head
 
     def read(self) -> Iterator[Chunk]:
+        chunks = self._chunks_in_turn()
+        yield from islice(chunks, 2)  # A small file is not worth a thread.
+        if (chunk := next(chunks, None)) is not None:
+            with ThreadPoolExecutor(1) as ahead:
+                while chunk is not None:
+                    following = ahead.submit(next, chunks, None)
+                    yield chunk
+                    chunk = following.result()
+
+    def _chunks_in_turn(self) -> Iterator[Chunk]:
         pending, line, skip = b"", self._lines_above + 1, self._lines_above
         for block in self._text.blocks():
             pending += block

@@ -101,7 +101,7 @@ class _Reader:
         rows_read = 0
         try:
             for batch in records.batches():
-                self.loader.add(self.last_id, batch)
+                self.loader.add_unless_stored(self.last_id, batch)
                 rows_read += batch.rows_read
                 progress.advance(f"{name}: {rows_read:,} rows", steps=0)
         except (RefusedFile, Unsettled):

@@ -31,6 +31,8 @@ _PER_FILE = {
     "notes": "line bigint, rule varchar, message varchar",
     # The rows that gave neither a record nor a reject: those filtered, and those of a joined table.
     "fates": "fate varchar, row_count bigint",
+    # A hash of each batch of a large logbook file, with all the batches above it.
+    "batches": "digest varchar",
     # Runs of lines that have the same parent.
     "links": "line bigint, last_line bigint, parent_id integer, parent_line bigint",
 }

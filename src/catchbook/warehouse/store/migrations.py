@@ -33,6 +33,7 @@ _ADD_REJECTED_CATCH = """
 _ADD_DOUBTS = """
     create table store.doubts (file_id integer, line bigint, rule varchar, message varchar);
 """
+_ADD_BATCHES = "create table store.batches (file_id integer, digest varchar);"
 # Format 1 counted a load as a whole, which serves where only one source had anything new.
 _ADD_VOLUMES = """
     create table store.volumes as
@@ -49,6 +50,7 @@ MIGRATIONS = {
     + _ADD_JOINS
     + _ADD_REJECTED_CATCH
     + _ADD_DOUBTS
+    + _ADD_BATCHES
 }
 
 

@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from catchbook.models.database import listed
 from catchbook.schemas.shape import Shape
+from catchbook.warehouse.store.beginnings import take_borrowed
 
 STAGED_TABLES = ("logbook_events", "logbook_catch")
 _RESENT_EVENTS = """
@@ -20,6 +21,7 @@ _RESENT_EVENTS = """
     join digests o on o.file_id = v.old_id
     join digests n on n.file_id = v.new_id and n.event_key = o.event_key
         and n.content = o.content and n.spacing = o.spacing"""
+_WITH_LINES = (*(f"store.{name}" for name in STAGED_TABLES), "core.event_flags")
 _IS_RESENT = "r.event_key = t.event_key and r.{0} = t.file_id"
 
 
@@ -27,6 +29,7 @@ def prepare(db: DuckDBPyConnection) -> None:
     """Makes the tables that say what was sent again. They are empty until `merge` fills them."""
     db.execute("""
         create temp table resent_files (old_id integer, new_id integer);
+        create temp table borrowed_lines (old_id integer, new_id integer, last_line bigint);
         create temp table rewritten_events (file_id integer, event_key bigint)""")
 
 
@@ -80,14 +83,22 @@ def merge(
     """
     if versions:
         db.executemany("insert into resent_files values (?, ?)", versions)
+    take_borrowed(db, shape)
     paired = f"file_id in {listed(n for pair in versions for n in pair)}"
-    db.execute(_RESENT_EVENTS.format(digests=digests(shape, paired, waiting=True)))
+    borrowed = db.execute("from borrowed_lines").fetchall()
+    unborrowed = "".join(
+        f" and (file_id not in ({o}, {n}) or line > {last})" for o, n, last in borrowed
+    )
+    db.execute(_RESENT_EVENTS.format(digests=digests(shape, paired + unborrowed, waiting=True)))
+    for old, new, last in borrowed:
+        _hand_over(db, old, new, last)
     db.execute(f"""
         insert into rewritten_events
-        select distinct file_id, event_key from staged_logbook_events t
+        select distinct file_id, event_key from staged_logbook_catch t
         anti join resent_events r on {_IS_RESENT.format("new_id")}
+        anti join rewritten_events using (file_id, event_key)
         where {paired}""")
-    for table in (*(f"store.{name}" for name in STAGED_TABLES), "core.event_flags"):
+    for table in _WITH_LINES:
         db.execute(f"""
             update {table} t set file_id = r.new_id, line = t.line + r.lines_moved
             from resent_events r where {_IS_RESENT.format("old_id")}""")
@@ -98,3 +109,25 @@ def merge(
                 and (not {paired} or (file_id, event_key) in (from rewritten_events));
             drop table staged_{name}""")
     db.execute("drop table resent_events")
+
+
+def _hand_over(db: DuckDBPyConnection, old: int, new: int, last: int) -> None:
+    """Moves borrowed lines to their new file.
+
+    An event that has lines on both sides of `last` is the same only if its later ones have not moved.
+    """
+    later = " union ".join(
+        f"select event_key from {table} where file_id in ({old}, {new}) and line > {last}"
+        for table in ("store.logbook_catch", "staged_logbook_catch", "store.rejected_catch")
+    )
+    earlier = " union all ".join(
+        f"select event_key from store.{name} where file_id = {old} and line <= {last}"
+        for name in ("logbook_events", "rejected_catch")
+    )
+    db.execute(f"""
+        insert into rewritten_events
+        select {new}, event_key from ({later}) semi join ({earlier}) using (event_key)
+        anti join (from resent_events where new_id = {new} and lines_moved = 0) using (event_key);
+        delete from resent_events where (new_id, event_key) in (from rewritten_events)""")
+    for table in _WITH_LINES:
+        db.execute(f"update {table} set file_id = {new} where file_id = {old} and line <= {last}")

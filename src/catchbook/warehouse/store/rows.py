@@ -19,6 +19,7 @@ from catchbook.schemas.fields import about
 from catchbook.schemas.own_names import public
 from catchbook.schemas.settings.column import is_amount_caught
 from catchbook.schemas.settings.project import Config
+from catchbook.warehouse.store.beginnings import Beginnings
 from catchbook.warehouse.store.event_keys import with_keys
 from catchbook.warehouse.store.layout import forget_files
 from catchbook.warehouse.store.once_per import counted_once
@@ -48,6 +49,8 @@ class Loader:
         self._rows_seen, self._events_seen = Seen(), Seen()
         self._background = ThreadPoolExecutor(1)
         self._writing: Future[None] | None = None
+        settings = f"{name} {self._name} {source.one_event_per} {source.columns}"
+        self._beginnings = Beginnings(db, settings, may_borrow=bool(self._staged))
 
     def __enter__(self) -> "Loader":
         self._db.execute(";".join(f"set {name} = false" for name in _WHILE_LOADING))
@@ -58,6 +61,7 @@ class Loader:
             if failure is None:
                 self._flush()
                 self._wait()
+                self._beginnings.save()
         pa.default_memory_pool().release_unused()
         if failure is None:
             self._compress(beyond=_FLUSH_RECORDS)
@@ -73,9 +77,20 @@ class Loader:
         self._pending.append((file_id, batch))
         self._pending_records += len(batch.records)
 
+    def add_unless_stored(self, file_id: int, batch: Batch) -> None:
+        """The same, for a file whose rows owe nothing to another file."""
+        is_plain = self._source.kind == "logbook" and not (batch.needs_whole_file or self._by_row)
+        if not (is_plain and self._beginnings.are_stored(file_id, batch)):
+            self.add(file_id, batch)
+        elif len(batch.notes):
+            self._wait()
+            self._written.add(file_id)
+            self._note(_joined([(file_id, batch.notes)]))
+
     def discard(self, file_id: int) -> None:
         """Takes back a file that failed part of the way through."""
         self._pending = [queued for queued in self._pending if queued[0] != file_id]
+        self._beginnings.forget(file_id)
         if file_id in self._written:
             self._wait()
             forget_files(self._db, [file_id])
@@ -212,6 +227,8 @@ class Loader:
     def _insert(self, table: str, records: pa.Table) -> None:
         records = self._count_once(records)
         if "row_hash" in records.column_names:
+            for borrowed in self._beginnings.repeated(records):
+                self._rows_seen.add(borrowed)
             parts = (records[name].to_numpy() for name in ("row_hash", "event_key", "file_id"))
             is_duplicate = self._rows_seen.add(mixed(*parts))
             records = records.append_column("is_duplicate", pa.array(is_duplicate))
