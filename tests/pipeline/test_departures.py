@@ -86,3 +86,43 @@ def test_every_kind_of_record_is_counted(project):
         ("replaced", 0, 1, 0),
         ("replaced", 1, 0, 8),
     ]
+
+
+def test_a_row_that_is_rejected_or_left_blank_takes_its_share_of_a_species(project):
+    project.configure(source())
+    deliver(project, "returns.csv", JANUARY + "a,V1,2021-01-05,4,COD,1000\n")
+    resent = JANUARY.replace(",240", ",") + "a,V1,2021-01-05,4,COD,-1000\n"
+    assert lost(deliver(project, "returns.csv", resent)) == [("replaced", 0, 0, 1240)]
+
+
+def test_a_gain_on_a_night_of_new_settings_does_not_hide_a_reused_name(january):
+    january.configure(source("trawl", more='formerly = "returns"'))
+    assert lost(deliver(january, "returns_01.csv", FEBRUARY)) == [("replaced", 2, 0, 360)]
+    january.configure(source("trawl", more='formerly = "returns"', kind="observer"))
+    assert lost(january.run()) == [("reread", 2, 0, 665)]
+
+
+def test_a_copy_that_changes_the_order_of_files_says_what_that_costs(january):
+    fuller = JANUARY + "a,V1,2021-01-05,4,POK,900\n"
+    deliver(january, "returns_02.csv", fuller)
+    assert lost(deliver(january, "returns_00.csv", fuller)) == [("superseded", 0, 0, 900)]
+
+
+def test_rules_on_species_and_on_other_kinds_are_counted_once(project):
+    files = {"logbook": JANUARY, "landings": "year,species,catch_kg\n2021,HAD,50\n2021,COD,9\n"}
+    project.load(**files)
+    rules = """
+        rules.custom.fish = { on = "catch", when = "species = 'HAD'", exclude = true }
+        rules.custom.landed = { on = "landings", when = "species = 'HAD'", exclude = true }
+        rules.custom.research = { when = "vessel = 'V2'", exclude = true }
+    """
+    project.configure(rules + (project.folder / "catchbook.toml").read_text())
+    assert lost(project.run()) == [
+        ("outside_fishery", 1, 0, 240),
+        ("outside_fishery", 0, 0, 20),
+        ("outside_fishery", 0, 1, 50),
+    ]
+    # An event that was outside already, and an amended landing, take nothing out.
+    project.write("inbox/logbook.csv", JANUARY.partition("b,V2")[0])
+    project.write("inbox/landings.csv", files["landings"].replace(",9", ",8"))
+    assert lost(project.run()) == []

@@ -61,7 +61,10 @@ def test_corrections_volume_and_revisions_are_each_judged(project):
         (trips(2004, 4, hours="") + trips(2004, 6).replace("V", "W"), "corrected_share is 0.4"),
         (trips(2004, 4), "volume_ratio is 0.4, but min"),
         (trips(2004, 30), "volume_ratio is 3, but max"),
-        (trips(2004, 8) + trips(2001, 2).replace("V", "W"), "revision_share is 0.2"),
+        (
+            trips(2004, 8) + trips(2001, 2).replace("V", "W"),
+            r"revision_share is 0\.2, but max_revision_share is 0\.1\.\n",
+        ),
     ):
         project.write("inbox/logbook_new.csv", HEADER + rows)
         with pytest.raises(catchbook.GateError, match=reason) as stopped:
@@ -118,7 +121,10 @@ def test_neither_another_source_nor_resent_history_nor_rereading_hides_a_bad_fil
             project.run()
         for path in paths:
             path.unlink()
-        return re.findall(r"gate: (\w+ is [\d.]+), .* source (\w+)", str(stopped.value))
+        return re.findall(
+            r"gate: (\w+ is [\d.]+), but \w+ is [\d.]+, in the new rows of the source (\w+)\.\n",
+            str(stopped.value),
+        )
 
     of_inshore = [("rejected_share is 1", "inshore")]
     assert failures(offshore=history + trips(2001, 60), inshore_2=BAD) == of_inshore

@@ -111,3 +111,12 @@ def test_a_source_is_late_once_its_interval_has_passed(january):
     for _ in range(2):  # The second night has nothing to do.
         assert "loaded 40 days ago" in told(january.run(), "The source returns is late")
     assert deliver(january, "returns_02.csv", FEBRUARY).warnings == []
+
+
+@pytest.mark.parametrize(("next_delivery", "total"), [(MARCH, 3610), (MARCH[:-1], 4275)])
+def test_a_held_addition_is_not_lost_when_its_name_is_used_again(january, next_delivery, total):
+    january.configure(source(more='deliveries = "additions"'))
+    deliver(january, "returns.csv", FEBRUARY[:-1])
+    run = deliver(january, "returns.csv", next_delivery)
+    assert january.one(TOTAL) == total
+    assert told(run, "taken as it is" if total == 4275 else "returns.csv left the inbox while")

@@ -181,3 +181,23 @@ def test_a_source_can_say_that_it_is_new_but_cannot_share_a_former_name(january)
     run = deliver(january, "returns_02.csv", HEADER + "z,V1,2021-02-03,4,COD,5\n")
     assert january.one(TOTAL) == 5
     assert "2 events, with 360 kg" in told(run, 'set formerly = "returns"')
+
+
+def test_swapped_patterns_take_their_files_from_a_cleared_inbox(january):
+    january.configure(source() + source("line", "inbox/line*.csv"))
+    deliver(january, "line_02.csv", FEBRUARY)
+    january.configure(source("line") + source("returns", "inbox/line*.csv"))
+    run = deliver(january, "returns_02.csv", JANUARY.replace("240", "241"))
+    assert (january.one(TOTAL), run.summary["departures"]) == (1026, [])
+
+
+def test_catching_up_on_a_rename_and_an_accepted_load_raises_no_alarm(january):
+    backup = (january.folder / "warehouse.duckdb").read_bytes()
+    keys = 'formerly = "returns"\ncolumns.hours_per_shot = false'
+    january.configure("gate.max_rejected_share = 0.1\n" + source("trawl", more=keys))
+    deliver(january, "returns_02.csv", FEBRUARY.replace("365", "slip"), accept=True)
+    clear_inbox(january)
+    (january.folder / "warehouse.duckdb").write_bytes(backup)
+    run = january.run()
+    assert (run.status, run.summary["departures"], january.one(TOTAL)) == (0, [], 660)
+    assert catchbook.verify(january.folder)["problems"] == []

@@ -143,11 +143,12 @@ def read(name):
 if __name__ == "__main__":
     write("signatures", callables())
     (HERE / "names.txt").write_text("\n".join(sorted(set(names()))) + "\n")
-    for example in reversed(EXAMPLES):  # The views are those of the default example.
+    views = {}
+    for example in EXAMPLES:
         with tempfile.TemporaryDirectory() as folder:
             catchbook.demo(folder, example=example)
             with published(Path(folder)) as db:
-                views = view_columns(db)
+                views = views or view_columns(db)  # The first example has no fields of its own.
                 write(
                     example, {view: digest(db, pinned_rows(view), c) for view, c in views.items()}
                 )

@@ -81,6 +81,8 @@ def _parts(bench: Workbench, run_id: int, load: dict[str, Any], novelty: Novelty
     """The load, with a row for each part of it that is judged on its own."""
     volumes = dict(bench.db.execute(_VOLUMES, {"run_id": run_id}).fetchall())
     rows = {"": load | dict.fromkeys(_OF_PARTS)}
+    if bench.catalog.regained:  # The revisions of the nights that it missed have been judged.
+        rows[""]["revision_share"] = None
     for source, shares in novelty.shares().items():
         part = (
             f"the new rows of the source {source}" if source else "the files that were read again"

@@ -61,10 +61,13 @@ class Project:
         }
         for name, path in tables.items():
             Archive(folder).extract(path.name, path, name)
-        given = json.loads(
-            recorded, object_hook=lambda o: {k: v for k, v in o.items() if v is not None}
-        )
-        config = Config.model_validate(settings | {"sources": given["sources"], "engine": {}})
+        given = json.loads(recorded, object_hook=_without_nulls)["sources"]
+        for name, source in settings[
+            "sources"
+        ].items():  # There, null is a field that is switched off.
+            off = (field for field, column in source["columns"].items() if column is None)
+            given[name]["columns"] |= dict.fromkeys(off, False)
+        config = Config.model_validate(settings | {"sources": given, "engine": {}})
         return cls(folder, config, "", {}, tables)
 
     @property
@@ -83,6 +86,10 @@ class Project:
         if any(column and column.total for column in source.columns.values()):
             own.append(self.config.rules.shotless_gears)
         return fingerprint(READER_VERSION, self.config.fishery.year_start_month, settings, *own)
+
+
+def _without_nulls(table: dict[str, object]) -> dict[str, object]:
+    return {key: value for key, value in table.items() if value is not None}
 
 
 def same_settings(stored: str | None, reading: str) -> bool:

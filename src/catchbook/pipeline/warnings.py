@@ -147,12 +147,12 @@ def file_warnings(
     ]
     warnings += [
         f"The source {name} is no longer configured, so its records are left out. "
-        "They come back from the archive if it is configured again."
+        "They come back from the archive if it is configured again, or is named under `formerly`."
         for name in sorted({source_of(entry.source) for entry in loaded} - set(sources))
     ]
     warnings += [
-        f"{entry.file} left the inbox while it seemed half copied, and has not been loaded. Put the "
-        "whole file back, or withdraw it."
+        f"{entry.file} left the inbox while it seemed half copied, and has not been loaded. Send the "
+        "whole file, and withdraw this one. To load it as it is, withdraw it and then use --undo."
         if entry.is_held
         else f"{entry.file} has left the inbox but is still refused: {entry.problem} "
         "It is tried at each run until you withdraw it."

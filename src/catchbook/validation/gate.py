@@ -88,7 +88,9 @@ def _describe(name: str, result: Any, table: pd.DataFrame) -> list[tuple[bool, s
     values = result.result.get("partial_unexpected_list") or [result.result.get("observed_value")]
     shown = [f"{value:.3g}" if isinstance(value, float) else str(value) for value in values]
     if table.index.name == PART:
-        parts = result.result.get("partial_unexpected_index_list") or [""]
+        parts = [row[PART] for row in result.result.get("partial_unexpected_index_list", [])] or [
+            ""
+        ]
         return [
             (is_critical, f"{name}: {subject} is {value}, but {wanted}{part and f', in {part}'}.")
             for value, part in zip(shown, parts, strict=False)

@@ -25,28 +25,46 @@ class Holding:
     def __init__(self, catalog: Catalog, archive: Archive, arrivals: Arrivals) -> None:
         self._catalog, self._archive, self._arrivals = catalog, archive, arrivals
         self._known = {(e.source, e.sha256) for e in catalog.entries if not e.is_held}
-        self._held = {(e.source, delivered_as(e.file)): e for e in catalog.entries if e.is_held}
+        self._held = [entry for entry in sorted(catalog.entries) if entry.is_held]
         self._always_ends: dict[str, bool] = {}
 
     def judged(self, entry: Entry, path: Path) -> Entry:
         """The entry, refused if it must wait."""
-        earlier = self._held.get((entry.source, entry.file))
-        if earlier and earlier.sha256 != entry.sha256:  # The rest of it has come.
-            self._catalog.entries.discard(earlier)
+        content = self._arrivals.copies.get(entry.sha256, path)
+        # Under this name, what was held and has not turned out to be the beginning of this file.
+        waited = []
+        for held in self._held:
+            if (held.source, delivered_as(held.file)) != (entry.source, entry.file):
+                continue
+            is_same = held.sha256 == entry.sha256
+            if held.problem == SEEMS_CUT and (is_same or not self._begins(content, held)):
+                waited.append(held)
+            elif not is_same:
+                self._catalog.entries.discard(held)
         if (entry.source, entry.sha256) in self._known:
             return entry
         if self._arrivals.has_changed(path):
             return replace(entry, state="refused", problem=STILL_COPYING)
-        content = self._arrivals.copies.get(entry.sha256, path)
         if not _lacks_an_ending(content) or not self._is_usually_ended(entry.source):
             return entry
-        if not earlier or (earlier.sha256, earlier.problem) != (entry.sha256, SEEMS_CUT):
+        if not waited:
             return replace(entry, state="refused", problem=SEEMS_CUT)
+        for held in waited:  # Twice running, it is the supplier's habit.
+            self._catalog.entries ^= {held, replace(held, problem="")}
         self._catalog.warnings.append(
             f"{entry.file} still has no line ending on its last line, and was taken as it is. "
             "Check that it is whole."
         )
         return entry
+
+    def _begins(self, content: Path, held: Entry) -> bool:
+        """Whether a file starts with all that was held."""
+        if not self._arrivals.audit.is_sound(held.sha256):
+            return True
+        with content.open("rb") as stream:
+            agree: list[bool] = []
+            self._archive.unpack(held.sha256, lambda b: agree.append(stream.read(len(b)) == b))
+        return all(agree)
 
     def _is_usually_ended(self, source: str) -> bool:
         if source not in self._always_ends:

@@ -26,16 +26,39 @@ def follow_renames(bench: Workbench, inbox: set[tuple[str, str]]) -> None:
                 moves[old, new] = entries
             elif source.formerly != [] and _is_alike(old, source, sources, recorded):
                 fitting = [e for e in entries if _has_changed_hands(bench, e, new)]
-                is_offered = any((_key(e, new), delivered_as(e.file)) in inbox for e in fitting)
-                if fitting and (new not in present or (is_offered and old in sources)):
+                is_recent = any((_key(e, new), delivered_as(e.file)) in inbox for e in fitting)
+                is_recent |= source.files != (recorded or {}).get(new, {}).get(
+                    "files", source.files
+                )
+                if fitting and (new not in present or (is_recent and old in sources)):
                     moves[old, new] = fitting
     catalog.entries -= {entry for entries in moves.values() for entry in entries}
     for (old, new), entries in moves.items():
         _move(catalog, entries, new)
         if old not in (sources[new].formerly or []):
             catalog.warnings.append(_notice(old, new, entries, old in sources))
-        if old not in sources and new not in present:  # A new name is no revision of the totals.
+        if any(
+            old == other and new != heir and set(entries) & set(e)
+            for (other, heir), e in moves.items()
+        ):
+            catalog.divided.add(new)
+    _note_earlier_moves(catalog, sources)
+    published = {source_of(entry.source) for entry in catalog.published.entries}
+    for old, new in {(source_of(was[0]), source_of(now)) for was, now in catalog.moves.items()}:
+        if old not in sources and new not in published:  # A new name is no revision of the totals.
             bench.db.execute("update store.totals set source = ? where source = ?", [new, old])
+
+
+def _note_earlier_moves(catalog: Catalog, sources: dict[str, Source]) -> None:
+    """A restored warehouse has missed the renames that the index has."""
+    heirs = {old: new for new, source in sources.items() for old in source.formerly or []}
+    homes = {entry.file: entry.source for entry in catalog.regained}
+    places = {(entry.source, entry.file) for entry in catalog.entries}
+    for entry in catalog.published.entries if catalog.regained else ():
+        heir = heirs.get(source_of(entry.source))
+        home = _key(entry, heir) if heir else homes.get(entry.file)
+        if home and (entry.source, entry.file) not in places:
+            catalog.moves.setdefault((entry.source, entry.sha256), home)
 
 
 def _is_alike(

@@ -68,6 +68,12 @@ class Turnover:
         """The files whose rows it may no longer have."""
         return self._lacked(self.before, self.after)
 
+    @cached_property
+    def renamed(self) -> list[Content]:
+        """The files that a copy has given an earlier or later place in path order."""
+        names = {content.file_id: content.file for content in self.before}
+        return [c for c in self.after if names.get(c.file_id, c.file) != c.file]
+
     def _lacked(self, these: list[Content], those: list[Content]) -> list[Content]:
         # A joined file's rows change with the other tables, so each reading counts.
         by = "file_id" if self.is_joined and not self.is_reread else "sha256"
@@ -93,7 +99,7 @@ class Turnover:
         table = "logbook_events" if kind == "logbook" else kind
         return f"""
             select event_key from store.{table} anti join resent_files on new_id = file_id
-            where file_id in {ids([*self.came, *self.went])}
+            where file_id in {ids([*self.came, *self.went, *self.renamed])}
             union
             select event_key from rewritten_events where file_id in {ids(self.came)}"""
 
@@ -112,7 +118,7 @@ def turnovers(
     for name, (old, new) in sorted(found.items()):
         source = config.sources.get(name)
         is_snapshots = bool(source and source.deliveries == "snapshots")
-        if ids(old) != ids(new):
+        if {(c.file_id, c.file) for c in old} != {(c.file_id, c.file) for c in new}:
             changed.append(Turnover(name, old, new, bool(source and source.join), is_snapshots))
     return changed
 
@@ -134,14 +140,17 @@ def _contents(rows: list[dict[str, Any]], entries: Iterable[Entry]) -> list[Cont
 def counted_rows(shape: Shape, contents: list[Content], keys: str | None = None) -> str:
     """A query for the rows of these files that count, with their catch as reported.
 
-    `keys` names a table of the only events wanted.
+    `keys` names a table of the only events wanted. Records that are not events take a hash as their key.
     """
     table = rows_table(contents[0].kind)
     columns = shape.stored_columns(table)
     kg, fish = (n if n in columns else "null::double" for n in ("catch_kg", "catch_count"))
     amounts = f"{kg} as kg, {fish} as fish"
     if "event_key" not in columns:
-        return f"select * exclude (file_id, line), {amounts} from store.{table} where file_id in {ids(contents)}"
+        others = ", ".join(columns.keys() - {"file_id", "line", "catch_kg", "catch_count"})
+        return f"""
+            select hash({others}) as event_key, file_id, '' as species, {amounts}
+            from store.{table} where file_id in {ids(contents)}"""
     ranks = ", ".join(f"({c.file_id}, {rank})" for rank, c in enumerate(contents))
     # The events that an old version handed over to a new one were the old one's too.
     handed = "select new_id, rank, true from ranks join resent_files on old_id = file_id"
@@ -151,6 +160,6 @@ def counted_rows(shape: Shape, contents: list[Content], keys: str | None = None)
         from store.{table} t
         join (select *, false as is_handed from ranks union all {handed}) using (file_id)
         where not (is_handed and (file_id, event_key) in (from rewritten_events))
-            {f"and event_key in (from {keys})" if keys else ""}
+            {f"and event_key in (select event_key from {keys})" if keys else ""}
             {"and not is_duplicate" if "is_duplicate" in columns else ""}
         {"qualify rank = max(rank) over (partition by event_key)" if len(contents) > 1 else ""}"""

@@ -12,7 +12,7 @@ _NEW_REJECTS = """
     with rejected as (
         select
             file_id, line, any_value(event_key) as event_key,
-            bit_xor(distinct hash(field, value, split_part(reason, '.', 1))) as faults
+            bit_xor(distinct hash(field, value)) as faults
         from store.rejects left join store.rejected_catch using (file_id, line)
         where file_id in {new} or file_id in {old}
         group by file_id, line
@@ -48,10 +48,11 @@ class Novelty:
         # The numbers of each source's new and changed files, and of the files that were only read again.
         self.delivered: dict[str, list[int]] = {}
         self._reread = []
+        regained = {(entry.source, entry.sha256) for entry in bench.catalog.regained}
         for turnover, content, action in after:
             if (content.table, content.sha256) in arrived:
                 self.delivered.setdefault(turnover.source, []).append(content.file_id)
-            elif action and not full:
+            elif action and not full and (content.table, content.sha256) not in regained:
                 self._reread.append(content.file_id)
         self._counts: dict[str, dict[str, int]] = {}
         self._db.execute(

@@ -56,11 +56,15 @@ class Catalog:
         self.warnings: list[str] = []
         # The table that each file has moved to in this run, by its old table and its hash.
         self.moves: dict[tuple[str, str], str] = {}
+        # The sources that now share another's files between them.
+        self.divided: set[str] = set()
         self.index = self._read_index(archive)
         self.entries = set((self.index or self.published).entries)
         if self.index and not self.is_new:
             history = db.execute("select distinct file, sha256 from store.file_history").fetchall()
             self.entries, self.warnings = reconciled(self.published, self.index, set(history))
+        # The files that an earlier run published, and that this warehouse is too old to have.
+        self.regained = set() if self.is_new else self.entries - self.published.entries
 
     def _read_index(self, archive: Archive) -> Listing | None:
         try:

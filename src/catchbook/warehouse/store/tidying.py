@@ -23,8 +23,8 @@ def write_tidy_copy(db: DuckDBPyConnection, copy: Path) -> bool:
     db.execute(f"attach {quoted(copy)} as tidy ({NEW_FILE})")
     try:
         db.execute("copy from database warehouse to tidy; checkpoint tidy")
-    except (duckdb.ProgrammingError, duckdb.IOException, duckdb.NotImplementedException):
-        return False  # An analyst's view may read something that has gone.
+    except duckdb.Error:
+        return False  # It cannot copy some tables that an analyst may have made.
     finally:
         db.execute("detach tidy")
     return True
