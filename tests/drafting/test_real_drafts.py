@@ -90,7 +90,8 @@ def test_a_logbook_needs_only_its_units_confirmed(draft, project, file, expected
     assert 1 <= drafted.path.read_text("utf-8").count('?" }') <= 3
     answer(drafted, r'(unit = "\w+)\?"', r'\1"')
     answer(drafted, r"# QUESTION:.*", "")
-    assert project.run().warnings == []
+    # The folder may hold another data set, which the run rightly says that it did not read.
+    assert [w for w in project.run().warnings if not w.startswith("No source takes")] == []
     found = project.one(
         "select count(*), (select sum(catch_kg) from catch), sum(hours_fished) from effort"
     )

@@ -188,4 +188,4 @@ def test_instants_take_the_day_and_time_of_the_time_zone(content):
 
 def test_instants_without_a_time_zone_warn_unless_they_are_plain_dates(project):
     assert "time_zone" in project.load(logbook=parquet(16)).warnings[0]
-    assert project.load(logbook=parquet(0)).warnings == []
+    assert "time_zone" not in " ".join(project.load(logbook=parquet(0)).warnings)

@@ -369,4 +369,5 @@ def test_children_that_leave_do_not_turn_their_parent_into_a_zero_silently(proje
     set_up(project).run()
     project.write("inbox/fish.csv", FISH.replace("2,COD,20", ""))
     (warning,) = project.run().warnings
-    assert warning.startswith("The source s has lost the catch of 1 event, with 20 kg as reported.")
+    assert warning.startswith("The source s has lost catch from 1 event, with 20 kg as reported, ")
+    assert "counts as an event that caught nothing" in warning

@@ -120,3 +120,10 @@ def test_a_held_addition_is_not_lost_when_its_name_is_used_again(january, next_d
     run = deliver(january, "returns.csv", next_delivery)
     assert january.one(TOTAL) == total
     assert told(run, "taken as it is" if total == 4275 else "returns.csv left the inbox while")
+
+
+def test_a_new_version_waits_if_it_is_cut_and_not_if_an_editor_dropped_its_ending(january):
+    assert deliver(january, "returns_01.csv", JANUARY[:-2]).status == 4
+    deliver(january, "returns_01.csv", JANUARY)
+    run = deliver(january, "returns_01.csv", JANUARY.replace("100", "10")[:-1])
+    assert ("taken as it is" in told(run, "returns_01.csv"), january.one(TOTAL)) == (True, 270)

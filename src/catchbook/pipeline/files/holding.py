@@ -1,7 +1,6 @@
 """Leaves a file that may be half copied for the next run."""
 
 import re
-from collections import deque
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from catchbook.warehouse.store.entries import SEEMS_CUT, STILL_COPYING, Entry
 
 # The zeros belong to UTF-16 and UTF-32, and the last byte to old DOS programs.
 _ENDED = re.compile(rb"[\r\n]\0{0,3}[ \t\x1a]*\Z")
-_END_BYTES = 16
+_END_BYTES = 64
 # So many earlier files show how a source's files end.
 _EXAMPLES = 3
 
@@ -47,13 +46,13 @@ class Holding:
             return replace(entry, state="refused", problem=STILL_COPYING)
         if not _lacks_an_ending(content) or not self._is_usually_ended(entry.source):
             return entry
-        if not waited:
+        if not waited and not self._seems_edited(entry, content):
             return replace(entry, state="refused", problem=SEEMS_CUT)
         for held in waited:  # Twice running, it is the supplier's habit.
             self._catalog.entries ^= {held, replace(held, problem="")}
         self._catalog.warnings.append(
-            f"{entry.file} still has no line ending on its last line, and was taken as it is. "
-            "Check that it is whole."
+            f"{entry.file} has no line ending on its last line, unlike the earlier files, and was "
+            "taken as it is. Check that it is whole."
         )
         return entry
 
@@ -73,16 +72,32 @@ class Holding:
         return self._always_ends[source]
 
     def _is_ended(self, entry: Entry) -> bool:
-        ends: deque[bytes] = deque(maxlen=2)
-        is_sound = self._arrivals.audit.is_sound(entry.sha256) and self._archive.unpack(
-            entry.sha256, lambda block: ends.append(block[-_END_BYTES:])
+        return bool(_ENDED.search(self._size_and_end(entry)[1]))
+
+    def _seems_edited(self, entry: Entry, content: Path) -> bool:
+        """Whether it replaces a file, and is no shorter or ends on the same row. An editor may drop the ending."""
+        earlier = self._catalog.of(entry.source, "loaded").get(entry.file)
+        if not earlier or earlier.arrival:
+            return False
+        size, end = self._size_and_end(earlier)
+        return content.stat().st_size >= size or _end_of(content).endswith(
+            end.rstrip()[-_END_BYTES // 2 :]
         )
-        return is_sound and bool(_ENDED.search(b"".join(ends)))
+
+    def _size_and_end(self, entry: Entry) -> tuple[int, bytes]:
+        blocks: list[tuple[int, bytes]] = []
+        if self._arrivals.audit.is_sound(entry.sha256):
+            self._archive.unpack(entry.sha256, lambda b: blocks.append((len(b), b[-_END_BYTES:])))
+        return sum(size for size, _ in blocks), b"".join(end for _, end in blocks[-2:])
+
+
+def _end_of(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - _END_BYTES, 0))
+        return stream.read()
 
 
 def _lacks_an_ending(path: Path) -> bool:
-    with path.open("rb") as stream:
-        stream.seek(max(path.stat().st_size - _END_BYTES, 0))
-        end = stream.read()
+    end = _end_of(path)
     # A cut beside a quote leaves a broken row, which the reader reports.
     return bool(end) and not end.endswith(b'"') and not _ENDED.search(end) and is_text(path)

@@ -74,27 +74,21 @@ class Departures:
                 yield from self._net_loss(turnover, before, [], f"its kind is now {after[0].kind}")
             return
         if turnover.is_reread:
-            old, new = (
-                [c for c in of if c not in moved]
-                for of, moved in ((before, turnover.went), (after, turnover.came))
-            )
+            old = [content for content in before if content not in turnover.went]
+            new = [content for content in after if content not in turnover.came]
             why = "its files were read again under new settings"
             yield from self._net_loss(turnover, old, new, why)
         if changed := turnover.changed_events(self._shape):
             self._db.execute(f"create or replace temp table changed_events as {changed}")
             yield from self._of_events(turnover)
         elif turnover.went:
-            losses = self._losses(
-                *(
-                    counted_rows(self._shape, of) if of else None
-                    for of in (turnover.went, turnover.came)
-                )
-            )
+            came = counted_rows(self._shape, turnover.came) if turnover.came else None
+            losses = self._losses(counted_rows(self._shape, turnover.went), came)
             (row,) = fetch(self._db, _OF_RECORDS.format(losses))
             if any(row.values()):
                 yield self._described(turnover, turnover.went, "record", row, _CORRECTED)
 
-    def _losses(self, old: str | None, new: str | None) -> str:
+    def _losses(self, old: str, new: str | None) -> str:
         return _LOSSES.format(
             old=_SUMS.format(old), new=_SUMS.format(new or f"from ({old}) limit 0")
         )
