@@ -112,7 +112,7 @@ def test_a_history_that_begins_as_before_borrows_its_rows_and_equals_a_rebuild(
     assert len(borrowed) == 3
     assert min(borrowed) > 10
     # The earlier file stays, so its rows are copied.
-    project.write("inbox/logbook_0.csv", project.folder.joinpath("inbox/logbook.csv").read_bytes())
+    project.write("inbox/logbook-0.csv", project.folder.joinpath("inbox/logbook.csv").read_bytes())
     project.load(source=CODES, logbook="\n".join([HEADER, *moved]))
     assert project.one("select sum(reported_kg) from catch") == 148
     assert catchbook.verify(project.folder)["problems"] == []

@@ -147,7 +147,7 @@ def test_a_rename_that_windows_refuses_loses_nothing(waiting, prepared, monkeypa
     replace = Path.replace
 
     def as_on_windows(path, target):
-        if target.name == "warehouse.duckdb":
+        if target == waiting.folder.resolve() / "warehouse.duckdb":
             raise PermissionError(13, "Access is denied")
         return replace(path, target)
 

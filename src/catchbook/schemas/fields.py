@@ -58,7 +58,9 @@ def amount(description: str, unit: str | None = None, **facts: Any) -> pa.Column
 
 def effort(description: str, unit: str | None = None) -> pa.Column:
     """An effort field. Zero and negative values load, because the effort rules correct them."""
-    return field("number", description, pa.Check.ge(-1e7), pa.Check.le(1e7), unit=unit)
+    return field(
+        "number", description, pa.Check.ge(-1e7), pa.Check.le(1e7), unit=unit, is_effort=True
+    )
 
 
 @dataclass(frozen=True)

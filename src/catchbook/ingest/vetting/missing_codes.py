@@ -70,7 +70,8 @@ def coded_rows(
         rows = is_certain | _far_out(binding, found, rows & ~is_certain, lines, extremes)
     elif reads == "degrees":
         limit = 90 if binding.field.endswith("latitude") else 360
-        rows &= ~(np.abs(as_floats(found)) <= limit)
+        # 999.9 stays for the user's rules to see, and `position_off_globe` reports it.
+        rows &= ~(as_floats(found) >= -limit)
     return rows if rows.any() else None
 
 
@@ -121,7 +122,12 @@ def both_coded(latitude: Converted, longitude: Converted) -> Mask | None:
 
 
 def pointed_out(
-    name: str, found: Converted, column: pandera.Column, rows: Mask, may_blank: Mask | np.bool_
+    name: str,
+    found: Converted,
+    column: pandera.Column,
+    rows: Mask,
+    may_blank: Mask | np.bool_,
+    is_ruled: bool,
 ) -> Converted:
     """Flags the rows. They get a blank if they can do without the value, and it cannot be real."""
     if about(column, "reads") == "number":
@@ -134,6 +140,9 @@ def pointed_out(
         rejected, kept = np.append(found.rejected, late), np.zeros_like(kept)
         found = replace(found, rejected=rejected, reasons=pa.concat_arrays(reasons))
     rule = "undeclared_missing"
+    if is_ruled:  # The rules impute negative effort, and keep what was reported.
+        said = f"{_LOOKS}, and is taken for impossible effort. {_REMEDY}"
+        found, blanked = flagged(found, name, blanked, rule, said), np.zeros_like(blanked)
     found = flagged(found, name, kept, rule, f"{_LOOKS}, but counts as written. {_REMEDY}")
     found = flagged(found, name, blanked, rule, f"{_LOOKS}, and was left blank. {_REMEDY}")
     return changed(found, blanked)

@@ -90,7 +90,10 @@ class Vetter:
         found, column = group.fields[name], self._schema.columns[name]
         if name in group.codes:
             may_blank = row.can_lack(name) if spare is None else spare
-            found = missing_codes.pointed_out(name, found, column, group.codes[name], may_blank)
+            is_ruled = self._schema.name == "logbook" and bool(about(column, "is_effort"))
+            found = missing_codes.pointed_out(
+                name, found, column, group.codes[name], may_blank, is_ruled
+            )
         if about(column, "reads") in ("code", "text"):
             return damage.with_damage_flagged(group.bindings[name], found, chunk)
         unread = optional.unreadable_rows(found, column)

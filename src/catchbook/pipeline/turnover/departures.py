@@ -102,6 +102,9 @@ class Departures:
         new = counted_rows(self._shape, turnover.after, "old_events") if turnover.after else None
         by_id = {content.file_id: content for content in turnover.before}
         by_id |= {new.file_id: old for old, new in turnover.versions()}
+        withdrawn = [c for c in turnover.went if self._reason(turnover, c) == "withdrawn"]
+        if turnover.is_joined and withdrawn:  # The rows of the other tables go with it.
+            by_id = dict.fromkeys(by_id, withdrawn[0])
         groups: dict[tuple[bool, str], list[dict[str, Any]]] = {}
         for row in fetch(self._db, _OF_EVENTS.format(self._losses("from old_events", new))):
             reason = self._reason(turnover, by_id[row["file_id"]])
