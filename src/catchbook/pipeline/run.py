@@ -45,7 +45,7 @@ def run(folder: Path, choices: Choices, progress: Progress) -> Summary:
         with Arrivals(folder, scratch, choices.full) as arrivals, ThreadPoolExecutor(1) as disk:
             copying = disk.submit(publish.working_copy, folder, scratch)
             summary: Summary | None = None
-            if not (choices.full or choices.withdrawal):
+            if not (choices.full or choices.withdrawal or arrivals.has_news):
                 quiet = import_quickly("catchbook.pipeline.quiet")
                 summary = quiet.record_quiet_night(
                     copying.result(), folder, arrivals, started, choices.report

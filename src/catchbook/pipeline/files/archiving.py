@@ -21,7 +21,8 @@ class Arrivals:
         self.audit = Audit(project)
         self._expected = _files_named(project)
         self._states = {path: _state(path) for path in self._expected}
-        to_hash = [] if self._packs_all else self._expected
+        self._resized = self.audit.resized(self._states)
+        to_hash = [] if self._packs_all else [p for p in self._expected if p not in self._resized]
         self._hashes = {path: self._background.submit(sha256_of, path) for path in to_hash}
         self._started: dict[Path, Future[tuple[str, Path | None] | OSError]] = {}
         self._is_over = False
@@ -34,6 +35,11 @@ class Arrivals:
         self._is_over = True
         self._background.shutdown(cancel_futures=True)
         self.audit.save()
+
+    @property
+    def has_news(self) -> bool:
+        """Whether a file is known to have changed since the last run, before any is read."""
+        return bool(self._resized)
 
     def has_changed(self, path: Path) -> bool:
         """Whether a file has been written to since the run first saw it."""
@@ -60,8 +66,9 @@ class Arrivals:
         sha256, copy = prepared
         if copy and sha256 not in self.copies:
             self.copies[sha256] = copy
-            self._archive.admit(copy.with_suffix(".zst"), sha256)
-            self.audit.written(sha256)
+            if self._packs_all or not self.audit.is_sound(sha256):
+                self._archive.admit(copy.with_suffix(".zst"), sha256)
+                self.audit.written(sha256)
         return sha256
 
     def keep_table(self, path: Path, sha256: str) -> None:
@@ -77,7 +84,8 @@ class Arrivals:
 
     def _prepare(self, path: Path, copy: Path) -> tuple[str, Path | None] | OSError:
         try:
-            if not self._packs_all and self.audit.is_sound(known := self.sha256(path), True):
+            may_be_known = not self._packs_all and path not in self._resized
+            if may_be_known and self.audit.is_sound(known := self.sha256(path), True):
                 return known, None
             with copy.open("wb") as plain:
                 return pack(path, copy.with_suffix(".zst"), plain.write, self._stop_if_over), copy

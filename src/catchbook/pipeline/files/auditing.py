@@ -5,7 +5,7 @@ read once a month. What was seen is kept outside the archive, and costs only tim
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -23,9 +23,11 @@ class Audit:
         self._archive, self._path = Archive(project), project / WORK_FOLDER / "archive-seen.json"
         self._today = date.today().toordinal()
         self._seen: dict[str, list[int]] = {}
-        with suppress(OSError, ValueError, TypeError):
-            stored = dict(json.loads(self._path.read_bytes()))
-            self._seen = {name: [int(a), int(b), int(c)] for name, (a, b, c) in stored.items()}
+        self._sizes: dict[str, int] = {}
+        with suppress(OSError, ValueError, TypeError, AttributeError):
+            archive, inbox = json.loads(self._path.read_bytes())
+            self._seen = {name: [int(a), int(b), int(c)] for name, (a, b, c) in archive.items()}
+            self._sizes = dict(inbox)
         self.faults: dict[str, str] = {}
         self.mended: dict[str, str] = {}
 
@@ -47,6 +49,12 @@ class Audit:
         """The same for several, each with whether it is needed. All are looked at."""
         return False not in {self.is_sound(sha256, is_needed) for sha256, is_needed in contents}
 
+    def resized(self, inbox: Mapping[Path, tuple[int, int] | None]) -> set[Path]:
+        """The inbox's files whose size is not what the last run saw. They need not be hashed to know that."""
+        sizes = {path: state[0] for path, state in inbox.items() if state}
+        before, self._sizes = self._sizes, {str(path): size for path, size in sizes.items()}
+        return {path for path, size in sizes.items() if before.get(str(path), size) != size}
+
     def written(self, sha256: str) -> None:
         """Notes a file that this run put in the archive."""
         if fault := self.faults.pop(sha256, None):
@@ -56,7 +64,7 @@ class Audit:
     def save(self) -> None:
         """Keeps what was seen for the next run."""
         with suppress(OSError):
-            self._path.write_text(json.dumps(self._seen), encoding="utf-8")
+            self._path.write_text(json.dumps([self._seen, self._sizes]), encoding="utf-8")
 
     def _state(self, sha256: str) -> list[int]:
         try:

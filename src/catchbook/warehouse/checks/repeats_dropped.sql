@@ -16,8 +16,8 @@ dropped as (
 
 shares as (
     select
-        d.*, d.kg / nullif(exact_sum(c.catch_kg), 0) as kg_share,
-        d.fish / nullif(exact_sum(c.catch_count), 0) as fish_share
+        d.*, d.kg / nullif(sum(cast(c.catch_kg as decimal(18, 6))), 0) as kg_share,
+        d.fish / nullif(sum(cast(c.catch_count as decimal(18, 6))), 0) as fish_share
     from catches c
     join dropped d on d.file_id = c.file_id
     group by d.file_id, d.line, d.row_count, d.kg, d.fish

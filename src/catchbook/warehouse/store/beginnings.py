@@ -4,7 +4,6 @@ Every row is still read and converted. Each batch has a hash of its records and 
 a batch whose hash is stored would give exactly the rows that are stored with it.
 """
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -14,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
+from xxhash import xxh3_128
 
 from catchbook.ingest.batches import Batch
 from catchbook.ingest.records import READER_VERSION
@@ -48,7 +48,7 @@ class Beginnings:
     def are_stored(self, file_id: int, batch: Batch) -> bool:
         """Takes a file's next batch, and says whether its rows can be borrowed."""
         file = self._files.setdefault(file_id, _File(self._seed))
-        digest = hashlib.sha256(file.digest)
+        digest = xxh3_128(file.digest)
         for part in _parts(batch):
             digest.update(part)
         file.digest = digest.digest()
@@ -92,20 +92,40 @@ class Beginnings:
                 self._db.execute(query, [file.lender, file_id, file.last_line])
 
 
-def _parts(batch: Batch) -> Iterator[bytes | pa.Buffer]:
-    """All that a batch holds. Columns often share their memory, which is then given once."""
-    turns: dict[tuple[int, int], int] = {}
+def _parts(batch: Batch) -> Iterator[bytes | memoryview]:
+    """All that a batch holds. Columns often share their places in a dictionary, which are then given once."""
+    turns: dict[tuple[int, int, int], int] = {}
     for table in (batch.records, batch.faults, batch.unknown_codes, batch.doubts):
         for name, column in zip(table.column_names, table.columns, strict=True):
+            yield f"{name} {column.type} {len(column)}".encode()
             for chunk in column.chunks:
-                is_coded = pa.types.is_dictionary(chunk.type)
-                for array in (chunk.indices, chunk.dictionary) if is_coded else (chunk,):
-                    yield f"{name} {array.type} {array.offset} {len(array)} {array.null_count}".encode()
-                    for buffer in array.buffers() if array.null_count < len(array) else ():
-                        place = (buffer.address, buffer.size) if buffer else (0, 0)
-                        if buffer and place not in turns:
-                            yield buffer
-                        yield b" %d %d" % (turns.setdefault(place, len(turns)), place[1])
+                if not pa.types.is_dictionary(chunk.type):
+                    yield from _values(chunk)
+                    continue
+                yield from _values(chunk.dictionary)
+                place = chunk.buffers()[1].address, chunk.offset, len(chunk)
+                if place not in turns or chunk.indices.null_count:
+                    yield from _values(chunk.indices)
+                yield b"%d " % turns.setdefault(place, len(turns))
+
+
+def _values(array: pa.Array) -> Iterator[bytes | memoryview]:
+    """Arrow's own buffers will not serve, because the bytes under a null may be anything."""
+    yield b"%d %d " % (len(array), array.null_count)
+    if array.null_count == len(array):
+        return
+    if array.null_count:
+        yield np.packbits(array.is_null().to_numpy(zero_copy_only=False)).data
+        array = array.drop_null()
+    if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
+        yield pc.binary_length(array).to_numpy().data
+        whole = pa.LargeListArray.from_arrays([0, len(array)], array.cast(pa.string()))
+        yield pc.binary_join(whole, "")[0].as_buffer().to_pybytes()
+    else:
+        values = array.to_numpy(zero_copy_only=False)
+        yield (
+            repr(values.tolist()).encode() if values.dtype == object else values.view(np.uint8).data
+        )
 
 
 def take_borrowed(db: DuckDBPyConnection, shape: Shape) -> None:
