@@ -57,11 +57,13 @@ def read(path):
     return rows.drop(index=bad), rows.loc[bad]
 
 
-def find_events(rows):
+def find_events(rows, rejects):
     rows["event"] = rows.groupby(EVENT, dropna=False, sort=False).ngroup()
     events = rows.drop_duplicates("event").set_index("event")[EVENT]
     catch = rows[["event", "SPECIES", "LIVEWT"]].drop_duplicates()
     events["kg"] = catch.groupby("event")["LIVEWT"].sum()
+    # An event that has a rejected row has an unknown catch.
+    events.loc[events.reset_index().merge(rejects[EVENT])["event"], "kg"] = np.nan
     events["fishing_year"] = events["YEAR"] - (events["MONTH"] < 7)
     block = events["BLOCKX"]
     is_estuary = block.floordiv(1000).isin([85, 95])
@@ -117,7 +119,7 @@ def correct(reported):
     hours = e["BDAYS"] * e["SHOTS"] * e["HOURS"]
     km_hours = (hours * e["NETLEN"] / 1000).where(is_gillnet)
     sound = pd.DataFrame({"kg": e["kg"], "km": km_hours}).where(
-        km_hours.notna() & ~e["is_corrected"], axis=0
+        km_hours.notna() & e["kg"].notna() & ~e["is_corrected"], axis=0
     )
     rates = sound.groupby([e["region"], e["fishing_year"]]).transform("sum")
     e["hours_fished"], e["km_gillnet_hours"] = hours * e["uplift"], km_hours * e["uplift"]
@@ -162,7 +164,7 @@ def gate(effort):
 def main(path, folder):
     archive(path, folder)
     rows, rejects = read(path)
-    events, catch = find_events(rows)
+    events, catch = find_events(rows, rejects)
     effort = correct(events[events["inside"]])
     gate(effort)
     counted = catch.join(effort[["fishing_year", "uplift"]], on="event", how="inner")

@@ -14,13 +14,17 @@ dropped as (
     group by file_id
 ),
 
+-- A narrow decimal is as exact as a share needs, and is several times faster to add up.
+whole as (
+    select file_id, sum(cast(catch_kg as decimal(18, 6))) as kg, sum(cast(catch_count as decimal(18, 6))) as fish
+    from catches
+    group by file_id
+),
+
 shares as (
-    select
-        d.*, d.kg / nullif(sum(cast(c.catch_kg as decimal(18, 6))), 0) as kg_share,
-        d.fish / nullif(sum(cast(c.catch_count as decimal(18, 6))), 0) as fish_share
-    from catches c
-    join dropped d on d.file_id = c.file_id
-    group by d.file_id, d.line, d.row_count, d.kg, d.fish
+    select d.*, d.kg / nullif(w.kg, 0) as kg_share, d.fish / nullif(w.fish, 0) as fish_share
+    from dropped d
+    join whole w on w.file_id = d.file_id
 )
 
 select
