@@ -55,7 +55,7 @@ species = ["18007"]
 OWN_RULES = """
 [rules.custom]
 long_soak = { when = "hours_per_shot > 22 and hours_per_shot <= 24", invalid = "hours_per_shot" }
-many_shots = { when = "shots > 6", invalid = "shots" }
+many_shots = { when = "shots_per_day > 6", invalid = "shots_per_day" }
 many_hooks = { when = "hooks > 2000", invalid = "hooks" }
 net_in_km = { when = "net_length_m > 0 and net_length_m < 10", set = { net_length_m = "net_length_m * 1000" } }
 hours_in_minutes = { when = "hours_per_shot > 120", set = { hours_per_shot = "hours_per_shot / 60" } }
@@ -204,7 +204,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=5_000_000)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--nights", type=int, default=8, help="how often the history comes again")
+    parser.add_argument("--nights", type=int, default=6, help="how often the history comes again")
     parser.add_argument("--large", action="store_true", help="also load ten times the rows")
     parser.add_argument("--spark", action="store_true", help="also load on Spark")
     parser.set_defaults(peer=True)

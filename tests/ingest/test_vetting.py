@@ -211,3 +211,18 @@ def test_a_joined_workbook_has_its_cells_vetted_and_a_resent_file_its_flags_rene
     project.load(source=join, logbook=rows.format("many"))
     rules = project.column("select rule from flags where line = 2")
     assert {"undeclared_missing", "unreadable_value"} <= set(rules)
+
+
+def test_a_very_wide_file_takes_memory_in_proportion_to_its_cells():
+    def bytes_held(species):
+        codes = [f"S{n}" for n in range(species)]
+        rows = [
+            [f"V{tow}", DAY, *(5 * (n % 50 == tow) for n in range(species))] for tow in range(50)
+        ]
+        content = as_csv([["vessel", "date", *codes], *rows])
+        batches = batches_of(content, species_columns={code: code for code in codes})[1]
+        tables = [batch.records for batch in batches]
+        assert sum(sum(table["catch_kg"].to_pylist()) for table in tables) == 5 * species
+        return sum(table.get_total_buffer_size() for table in tables)
+
+    assert bytes_held(1200) < 4.5 * bytes_held(300)

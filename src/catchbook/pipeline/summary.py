@@ -34,7 +34,7 @@ def summarise(
     departures: list[Departure],
     audit: Audit,
 ) -> Summary:
-    """`doubts` has the warnings that earlier stages gave."""
+    """`doubts` has what the gate only warns of."""
     db, project, catalog = bench.db, bench.project, bench.catalog
     files = fetch(
         db,

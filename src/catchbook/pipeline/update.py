@@ -33,7 +33,7 @@ from catchbook.schemas.summary import Summary
 from catchbook.validation.gate import import_library
 from catchbook.warehouse.core.flags import all_checks
 from catchbook.warehouse.store.catalog import Catalog, Entry
-from catchbook.warehouse.store.tidying import write_tidy_copy
+from catchbook.warehouse.store.tidying import tidy_copy
 from catchbook.warehouse.views import make_room
 
 
@@ -47,18 +47,10 @@ def update(
 ) -> Summary:
     """Returns the summary. The report and the archive's new index are left beside the copy."""
     with workbench(Project.open(folder), copy, progress) as bench:
-        bench.catalog.warnings += make_room(bench.db, bench.project.config)
         before = Before.of(bench.db)
-        offered = archive_inputs(bench, arrivals) + databases.archive_snapshots(bench, arrivals)
-        refuse_a_nameless_archive(bench, offered)
-        _refuse_to_publish_nothing(bench.project, bench.catalog, offered)
-        if choices.withdrawal:
-            _withdraw(bench.catalog, folder, choices.withdrawal)
-        changes = origins.change_origins(bench.catalog, bench.project.config, offered)
+        offered = _archive(bench, arrivals, choices)
         with _chosen_engine(bench):
-            intake = Intake(bench, arrivals.copies)
-            gone = intake.take(offered, choices.full)
-            origins.refuse_failed_changes(bench.catalog, changes)
+            intake, gone = _read(bench, arrivals, offered, choices.full)
             departures = Departures(bench, intake.turnovers)
             novelty = Novelty(bench, intake.turnovers, choices.full)
             run_id = bench.record_run(started)
@@ -69,25 +61,49 @@ def update(
         is_stopped = verdict["verdict"] == "stopped"
         if not is_stopped:
             run_assessments(bench.db, bench.project, bench.scratch, progress, choices.full)
-        doubts += [change.warning for change in changes]
-        doubts += databases.withdrawn_snapshots(bench.catalog, offered)
-        summary = summarise(
-            bench, run_id, offered, before, verdict, doubts, departures.all(), arrivals.audit
-        )
+        left = departures.all()
+        summary = summarise(bench, run_id, offered, before, verdict, doubts, left, arrivals.audit)
         note = leave_note(bench, summary)
         if choices.report or is_stopped:
             progress.stage("Drawing the report")
             _write_report(bench, summary, note)
         progress.stage("Writing")
-        is_tidied = not is_stopped and write_tidy_copy(
-            bench.db, tidy := bench.scratch / "tidy.duckdb"
-        )
-    if is_tidied:
+        _write_index(bench)
+        tidy = None if is_stopped else tidy_copy(bench.db, bench.scratch / "tidy.duckdb")
+    if tidy:
         tidy.replace(copy)
+    return summary
+
+
+def _archive(bench: Workbench, arrivals: Arrivals, choices: Choices) -> list[Entry]:
+    """Keeps what the inbox and the databases have, and gives it for reading."""
+    bench.catalog.warnings += make_room(bench.db, bench.project.config)
+    offered = archive_inputs(bench, arrivals) + databases.archive_snapshots(bench, arrivals)
+    refuse_a_nameless_archive(bench, offered)
+    _refuse_to_publish_nothing(bench.project, bench.catalog, offered)
+    if choices.withdrawal:
+        _withdraw(bench.catalog, bench.project.folder, choices.withdrawal)
+    return offered
+
+
+def _read(
+    bench: Workbench, arrivals: Arrivals, offered: list[Entry], full: bool
+) -> tuple[Intake, set[int]]:
+    """Stores the rows of what is unread. It also gives the files whose rows no longer count."""
+    catalog = bench.catalog
+    changes = origins.change_origins(catalog, bench.project.config, offered)
+    intake = Intake(bench, arrivals.copies)
+    gone = intake.take(offered, full)
+    origins.refuse_failed_changes(catalog, changes)
+    catalog.warnings += [change.warning for change in changes]
+    catalog.warnings += databases.withdrawn_snapshots(catalog, offered)
+    return intake, gone
+
+
+def _write_index(bench: Workbench) -> None:
     index, text = bench.project.archive.index, bench.catalog.listing.text.encode()
     if not index.exists() or index.read_bytes() != text:
         (bench.scratch / index.name).write_bytes(text)
-    return summary
 
 
 @contextmanager

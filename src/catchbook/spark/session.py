@@ -22,6 +22,8 @@ _SEMANTICS = {
 _DEFAULTS = {
     "spark.log.level": "ERROR",
     "spark.ui.showConsoleProgress": "false",
+    # A cached file system would keep the umask of an earlier session.
+    "spark.hadoop.fs.file.impl.disable.cache": "true",
     # Events pack so well in Parquet that Spark would take them for a table small enough to broadcast.
     "spark.sql.sources.fileCompressionFactor": "20",
 }

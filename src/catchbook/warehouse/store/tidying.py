@@ -12,22 +12,22 @@ from catchbook.warehouse.connection import NEW_FILE
 _WASTED_SHARE, _WASTED_BYTES = 0.15, 2**22
 
 
-def write_tidy_copy(db: DuckDBPyConnection, copy: Path) -> bool:
-    """Writes the warehouse without its waste, if that is worth the time, and says whether it did."""
+def tidy_copy(db: DuckDBPyConnection, copy: Path) -> Path | None:
+    """Writes the warehouse without its waste to `copy`, if that is worth the time."""
     db.execute("checkpoint warehouse")
     query = "select block_size, total_blocks, used_blocks from pragma_database_size() where database_name = 'warehouse'"
     ((block_bytes, blocks, used),) = db.execute(query).fetchall()
     wasted = blocks - used * _live_share(db)
     if wasted <= _WASTED_SHARE * blocks or wasted * block_bytes <= _WASTED_BYTES:
-        return False
+        return None
     db.execute(f"attach {quoted(copy)} as tidy ({NEW_FILE})")
     try:
         db.execute("copy from database warehouse to tidy; checkpoint tidy")
     except duckdb.Error:
-        return False  # It cannot copy some tables that an analyst may have made.
+        return None  # It cannot copy some tables that an analyst may have made.
     finally:
         db.execute("detach tidy")
-    return True
+    return copy
 
 
 def _live_share(db: DuckDBPyConnection) -> float:
