@@ -37,6 +37,12 @@ def test_a_species_that_leaves_an_event_is_counted_and_an_amended_weight_is_not(
     assert lost(deliver(january, name, content)) == expected
 
 
+def test_a_load_that_is_stopped_says_what_it_would_take_out(january):
+    january.configure("gate.max_rejected_share = 0.1\n" + source())
+    with pytest.raises(catchbook.GateError, match=r"If published: .* 1 event, with 240 kg"):
+        deliver(january, "returns_01.csv", JANUARY.replace("240", "24O"))
+
+
 def test_withdrawing_an_amendment_loses_only_what_the_earlier_file_lacks(january):
     deliver(january, "returns_02.csv", FEBRUARY + "b,V2,2021-01-09,5,COD,250\n")
     assert lost(catchbook.withdraw("returns_02.csv", january.folder)) == [("withdrawn", 2, 0, 665)]

@@ -57,7 +57,8 @@ def run(folder: Path, choices: Choices, progress: Progress) -> Summary:
                 summary = update(copying.result(), folder, arrivals, choices, started, progress)
         if summary["gate"]["verdict"] == "stopped":
             _place_report(summary, scratch, folder)
-            failures = "\n".join(summary["gate"]["failures"])
+            losses = (f"If published: {lost['message']}" for lost in summary["departures"])
+            failures = "\n".join([*summary["gate"]["failures"], *losses])
             raise GateError(
                 f"The gate stopped this load, and nothing was published.\n{failures}\n"
                 f"{REPORT_NAME} says more. Correct the files, or publish them with --accept."
