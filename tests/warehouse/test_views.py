@@ -10,7 +10,8 @@ from spoiled import with_every_rule
 from support import ROOT
 
 import catchbook
-from catchbook.schemas.views import VIEWS
+from catchbook.schemas.shape import BUILT_IN
+from catchbook.schemas.views import VIEWS, views_of
 
 
 def test_every_view_and_column_is_commented_and_fits_its_schema(demo):
@@ -35,7 +36,7 @@ def test_every_view_fits_its_schema_with_faulty_records_of_every_kind(tmp_path):
 
 
 def test_an_annual_total_that_breaks_its_schema_is_not_published(project, monkeypatch):
-    monkeypatch.setattr(VIEWS["annual_catch"], "unique", ["source"])
+    monkeypatch.setattr(views_of(BUILT_IN)["annual_catch"], "unique", ["source"])
     with pytest.raises(catchbook.CatchbookError, match="annual_catch breaks its schema in its key"):
         project.load(logbook="vessel,date,species,catch_kg\nA,2000-01-01,P,1\nA,2000-01-01,Q,1\n")
     assert not (project.folder / "warehouse.duckdb").exists()
