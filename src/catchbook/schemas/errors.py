@@ -47,3 +47,9 @@ def suggest(name: str, choices: Iterable[str]) -> str:
         return "There are none to choose from."
     more = ", ..." if len(valid) > 30 else "."
     return f'The nearest is "{nearest(name, valid)}". The choices are {", ".join(valid[:30])}{more}'
+
+
+def first_few(names: list[str], most: int, rest: str = "more") -> str:
+    """Names for a message, with a count of those that are left out."""
+    more = f" and {len(names) - most:,} {rest}" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -11,6 +11,7 @@ from itertools import islice, takewhile
 from pathlib import Path
 
 from catchbook.ingest.inbox import OWN_FILES, is_litter, is_unfinished, label, pattern_path
+from catchbook.schemas.errors import first_few
 from catchbook.schemas.names import CONFIG_NAME
 
 _TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".parquet", ".gz", ".zip")
@@ -112,16 +113,12 @@ def _files_in(project: Path, folder: Path, patterns: list[Path]) -> Iterator[str
 def _not_read(names: list[str]) -> Iterator[str]:
     if unfinished := list(filter(is_unfinished, names)):
         yield (
-            f"Not read, because the name is that of an unfinished transfer: {_listed(unfinished)}. "
+            "Not read, because the name is that of an unfinished transfer: "
+            f"{first_few(unfinished, _MOST_NAMED)}. "
             "Finish the transfer, or remove what it left."
         )
     if others := [name for name in names if not is_unfinished(name)]:
         yield (
-            f"No source takes {_listed(others)}. Add a pattern to a source's `files` to load such a "
+            f"No source takes {first_few(others, _MOST_NAMED)}. Add a pattern to a source's `files` to load such a "
             "file, or to `ignore` under [inbox] if it is not a delivery."
         )
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

@@ -3,6 +3,7 @@
 from typing import Any
 
 from catchbook.pipeline.turnover.contents import Content
+from catchbook.schemas.errors import first_few
 from catchbook.schemas.summary import Departure
 
 _MOST_NAMED = 3
@@ -10,9 +11,7 @@ _MOST_NAMED = 3
 
 def named(files: list[Content]) -> str:
     """The first few of their names."""
-    names = sorted({content.file for content in files})
-    more = f" and {len(names) - _MOST_NAMED:,} more files" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    return first_few(sorted({content.file for content in files}), _MOST_NAMED, "more files")
 
 
 def departure(

@@ -8,6 +8,7 @@ import json
 from dataclasses import asdict, dataclass
 
 from catchbook.ingest.archive import Archive
+from catchbook.schemas.errors import first_few
 from catchbook.warehouse.store.entries import Entry
 
 
@@ -66,8 +67,7 @@ def reconciled(
         return entries, [
             "archive/index.json was older than the warehouse, as after a restore, and was written again."
         ]
-    more = f" and {len(files) - 3:,} more" if len(files) > 3 else ""
     return entries, [
         "The warehouse was older than the archive, as after a restore or an interrupted run. It was "
-        f"brought up to date from the archive: {', '.join(files[:3])}{more}."
+        f"brought up to date from the archive: {first_few(files, 3)}."
     ]
